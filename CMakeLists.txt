@@ -1,0 +1,54 @@
+cmake_minimum_required(VERSION 3.18)
+project(termgate VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Gateway from ssh, telnet and TLS clients to emulated mainframes")
+
+option(TERMGATE_TESTS "Build the tests (needs cmocka)" OFF)
+option(TERMGATE_WERROR "Treat warnings as errors" OFF)
+option(TERMGATE_SANITIZE "Build with ASan and UBSan" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE RelWithDebInfo CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+add_compile_definitions(_DEFAULT_SOURCE _XOPEN_SOURCE=700)
+add_compile_options(-Wall -Wextra -Wshadow -Wconversion -Wno-sign-conversion -Wformat=2 -Wvla
+                    -Wstrict-prototypes -Wmissing-prototypes -fstack-protector-strong)
+if(TERMGATE_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(TERMGATE_SANITIZE)
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all
+                      -fno-omit-frame-pointer -O1)
+  add_link_options(-fsanitize=address,undefined)
+else()
+  add_compile_options("$<$<NOT:$<CONFIG:Debug>>:-U_FORTIFY_SOURCE;-D_FORTIFY_SOURCE=2>")
+  add_link_options(-Wl,-z,relro,-z,now)
+endif()
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(TELNET REQUIRED IMPORTED_TARGET libtelnet)
+pkg_check_modules(GATEWAY REQUIRED IMPORTED_TARGET libuv openssl jansson libssh libcrypt)
+
+# protocols/ links nothing that does I/O.
+file(GLOB_RECURSE PROTOCOL_SOURCES CONFIGURE_DEPENDS protocols/*.c)
+add_library(protocols STATIC ${PROTOCOL_SOURCES})
+target_include_directories(protocols PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(protocols PUBLIC PkgConfig::TELNET)
+
+# All of the program but main(), so that tests can link it.
+file(GLOB_RECURSE GATEWAY_SOURCES CONFIGURE_DEPENDS gateway/*.c)
+list(FILTER GATEWAY_SOURCES EXCLUDE REGEX "/gateway/main\\.c$")
+add_library(gateway STATIC ${GATEWAY_SOURCES})
+target_link_libraries(gateway PUBLIC protocols PkgConfig::GATEWAY)
+
+add_executable(termgate gateway/main.c)
+target_compile_definitions(termgate PRIVATE TERMGATE_VERSION="${PROJECT_VERSION}")
+target_link_libraries(termgate PRIVATE gateway)
+
+if(TERMGATE_TESTS)
+  enable_testing()
+  add_subdirectory(tests/unit)
+endif()

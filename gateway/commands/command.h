@@ -1,0 +1,23 @@
+/* A subcommand. main() answers `--help` for it. */
+#pragma once
+
+#include "gateway/config/config.h"
+
+enum exit_status { EXIT_DONE = 0, EXIT_FAILED = 1, EXIT_USAGE = 2 };
+
+struct command {
+    const char *name;
+    const char *summary; /* one line, for the list of commands */
+    const char *help;    /* starts with "Usage:" */
+    /* argv[0] is the command's name. */
+    enum exit_status (*run)(int argc, char **argv);
+};
+
+/* Prints the complaint and where to find help. Returns EXIT_USAGE. */
+enum exit_status command_misused(const char *name, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* The complaint for what getopt_long() just refused, given options that start with ":". */
+enum exit_status command_bad_option(char **argv, int getopt_result);
+
+/* Loads a configuration file, or prints its faults and returns NULL. */
+struct config *command_load_config(const char *path);

@@ -1,0 +1,104 @@
+/*
+ * The configuration as typed settings. A loaded one never changes, and is shared by count: a
+ * session may go on with the one that it started under while a newer one serves new users.
+ *
+ * Paths are absolute. An optional string that the file leaves out is NULL. Names of hosts and
+ * terminals match in either case, and names of users only exactly. All three consist of letters,
+ * digits and `-_.`, do not start with a dot, and fit CONFIG_NAME_SIZE.
+ */
+#pragma once
+
+#include <libssh/libssh.h>
+#include <openssl/types.h>
+
+#include "gateway/net/address.h"
+#include "protocols/base/buf.h"
+
+enum { CONFIG_NAME_SIZE = 33, CONFIG_ERRORS_MAX = 64 * 1024 };
+
+/* HOST, which takes in all its terminals, or HOST/NAME. */
+struct target {
+    const char *host;
+    const char *name;
+};
+
+/* What a listener or a user may reach. */
+struct targets {
+    bool limited; /* false: every host */
+    struct target *items;
+    size_t count;
+};
+
+enum listener_protocol { LISTENER_SSH, LISTENER_TELNET, LISTENER_TLS };
+
+struct listener_config {
+    enum listener_protocol protocol;
+    union address address;
+    bool login; /* false for "auth": "none" */
+    struct targets targets;
+    const char *certificate, *key, *client_ca, *host_key;
+};
+
+/* One row of a terminal table. */
+struct row_config {
+    enum {
+        ROW_NUMBERED, /* one terminal for each number from `first` to `last` */
+        ROW_SINGLE,   /* one terminal, known to the host as `label` */
+        ROW_SHARED,   /* any number of sessions; `label` is the host's pool, or NULL if it picks */
+    } kind;
+    unsigned first, last;
+    const char *label;
+    const char *name;     /* NULL in the pool */
+    const char **users;   /* those that the row is reserved for */
+    size_t user_count;    /* 0: anyone */
+    const void *settings; /* the host type's own */
+};
+
+struct host_config {
+    const char *name;
+    const char *description; /* never NULL */
+    const struct host_type *type;
+    struct endpoint address;
+    SSL_CTX *tls;
+    struct row_config *rows; /* never empty: without a table, the type's default */
+    size_t row_count;
+    const void *settings; /* the host type's own */
+};
+
+struct user_config {
+    const char *name;
+    const char *password_hash;
+    ssh_key *ssh_keys;
+    size_t ssh_key_count;
+    struct targets targets;
+};
+
+struct limits {
+    unsigned sessions, login_seconds, idle_seconds;
+};
+
+struct config {
+    const char *path; /* NULL when made from a URL */
+    const char *state_dir;
+    struct listener_config *listeners;
+    struct host_config *hosts; /* in the file's order */
+    struct user_config *users;
+    size_t listener_count, host_count, user_count;
+    struct limits limits;
+};
+
+/*
+ * Both give a configuration with one reference, or NULL with a line in `errors` for each fault.
+ * They read files, and may run on any thread.
+ */
+struct config *config_load(const char *path, struct buf *errors);
+struct config *config_from_url(const char *url, struct buf *errors);
+
+struct config *config_retain(struct config *config);
+void config_release(struct config *config); /* takes NULL */
+
+/* NULL if there is none of that name. */
+const struct host_config *config_find_host(const struct config *config, const char *name);
+const struct user_config *config_find_user(const struct config *config, const char *name);
+
+const char *listener_protocol_name(enum listener_protocol protocol);

@@ -1,0 +1,59 @@
+/*
+ * What a host type gives the rest of the gateway: how its settings are written, and a driver.
+ *
+ * A driver carries a session to its host. It knows no client type: it sees keys come in, and
+ * writes for an ANSI terminal through gateway/session/session.h. None of its operations is called
+ * from inside a session_ function that it called itself.
+ */
+#pragma once
+
+#include "protocols/ansi/keys.h"
+
+struct host;
+struct session;
+
+/* A key of the host's own terminal, as the Ctrl+G menu lists and sends it. */
+struct special_key {
+    const char *name;    /* one word, such as "PF13" or "Break" */
+    const char *binding; /* what sends it without the menu, at most 14 characters, or NULL */
+};
+
+struct host_driver {
+    /* The session owns the whole window, on the alternate screen. Otherwise its output scrolls. */
+    bool full_screen;
+
+    /* Optional, for what the sessions of a host share in `host->shared`. False without memory. */
+    bool (*start)(struct host *host);
+    void (*stop)(struct host *host);
+
+    /* Sets `session->link` and starts to reach the host. False without memory. */
+    bool (*open)(struct session *session);
+    /* Tells the host that the user has left, and frees the link. */
+    void (*close)(struct session *session);
+
+    /* False if there is no room. The key then comes again after session_want_input(). */
+    bool (*key)(struct session *session, const struct key *key);
+    /* Optional. The keys that arrived together have all been given: a good moment to paint. */
+    void (*keys_done)(struct session *session);
+
+    /* session_can_write() has become true. */
+    void (*writable)(struct session *session);
+    /* Optional. The window's size or content has changed under the driver; `writable` follows. */
+    void (*invalidate)(struct session *session);
+
+    /* Optional. Describes the key at `index`, counted from 0; false past the last. */
+    bool (*special_key)(const struct session *session, size_t index, struct special_key *key);
+    void (*send_special_key)(struct session *session, size_t index);
+    /* Optional. A few lines, ending in "\n", on what the list of special keys leaves out. */
+    const char *(*key_help)(const struct session *session);
+};
+
+struct host_type {
+    const char *name;  /* its `type` in the file, and its URL scheme */
+    int number_digits; /* a terminal's number has this many hex digits; 0 for decimal */
+    const struct host_syntax *syntax;
+    const struct host_driver *driver;
+};
+
+/* Ends with a row whose name is NULL. */
+extern const struct host_type host_types[];

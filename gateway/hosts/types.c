@@ -1,0 +1,9 @@
+#include "gateway/hosts/type.h"
+
+extern const struct host_syntax tn3270_syntax;
+extern const struct host_driver tn3270_driver;
+
+const struct host_type host_types[] = {
+    {"tn3270", 4, &tn3270_syntax, &tn3270_driver},
+    {0},
+};

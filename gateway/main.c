@@ -1,0 +1,55 @@
+#include <stdio.h>
+
+#include "gateway/commands/command.h"
+
+extern const struct command serve_command, check_command, passwd_command;
+
+static const struct command *const COMMANDS[] = {&serve_command, &check_command, &passwd_command};
+
+static void print_usage(FILE *out)
+{
+    fputs("Usage: termgate COMMAND [ARGUMENTS]\n\n"
+          "A gateway from today's terminals to emulated mainframes.\n\nCommands:\n",
+          out);
+    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++)
+        fprintf(out, "  %-10s%s\n", COMMANDS[i]->name, COMMANDS[i]->summary);
+    fputs("\n'termgate COMMAND --help' describes one. 'termgate --version' prints the version.\n",
+          out);
+}
+
+static bool is_help(const char *argument)
+{
+    return strcmp(argument, "--help") == 0 || strcmp(argument, "-h") == 0;
+}
+
+static enum exit_status run(const struct command *command, int argc, char **argv)
+{
+    for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++) {
+        if (is_help(argv[i])) {
+            fputs(command->help, stdout);
+            return EXIT_DONE;
+        }
+    }
+    return command->run(argc, argv);
+}
+
+int main(int argc, char **argv)
+{
+    if (argc < 2) {
+        print_usage(stderr);
+        return EXIT_USAGE;
+    }
+    if (is_help(argv[1]) || strcmp(argv[1], "help") == 0) {
+        print_usage(stdout);
+        return EXIT_DONE;
+    }
+    if (strcmp(argv[1], "--version") == 0) {
+        puts("termgate " TERMGATE_VERSION);
+        return EXIT_DONE;
+    }
+    for (size_t i = 0; i < COUNT_OF(COMMANDS); i++)
+        if (strcmp(argv[1], COMMANDS[i]->name) == 0)
+            return (int)run(COMMANDS[i], argc - 1, argv + 1);
+    fprintf(stderr, "termgate: unknown command '%s'\nTry 'termgate --help'.\n", argv[1]);
+    return EXIT_USAGE;
+}
