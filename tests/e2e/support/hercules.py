@@ -1,0 +1,56 @@
+"""Real Hercules, running ZZSA: a 3270 program that needs no operating system.
+
+ZZSA serves only the first terminal that presses Enter. The others keep the Hercules logo.
+"""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from support.system import Port, Server
+
+LOGO = "My PC thinks it's a MAINFRAME"
+PASSWORD = "ZZSECRET"
+
+# Left alone, the timer wakes every 50 microseconds at top priority and the CPU runs at nice 15.
+CONFIG = """\
+CPUSERIAL 000611
+CPUMODEL  3090
+MAINSIZE  16
+NUMCPU    1
+ARCHMODE  ESA/390
+TIMERINT  20000
+TODPRIO   0
+CPUPRIO   0
+DEVPRIO   0
+CNSLPORT  {address}
+000C 3505 /usr/share/hercules/zzsacard.bin ebcdic eof
+0009 3215
+"""
+
+
+class Hercules(Server):
+    """Has a 3270 at each of `devices`, and a 3215 line console at 0009."""
+
+    def __init__(self, folder: Path, devices: Sequence[str] = ("0700", "0701")) -> None:
+        folder.mkdir(exist_ok=True)
+        self._port = Port()
+        self.port = self._port.number
+        self.address = self._port.address
+        displays = "".join(f"{device} 3270\n" for device in devices)
+        (folder / "hercules.cnf").write_text(CONFIG.format(address=self.address) + displays)
+        (folder / "hercules.rc").write_text("ipl 00c\n")
+        super().__init__(["hercules", "-d", "-f", "hercules.cnf"], folder / "hercules.log",
+                         cwd=folder, env={**os.environ, "HERCULES_RC": "hercules.rc"})
+
+    def wait_ready(self) -> None:
+        self.wait_for_log("HHCTE003I")  # waiting for console connections
+        self.wait_for_log("HHCCP014I")  # ZZSA has looked past the last subchannel
+
+    def host(self, **settings: object) -> dict[str, object]:
+        """An entry for the gateway's "hosts"."""
+        return {"type": "tn3270", "address": self.address, **settings}
+
+    def close(self) -> None:
+        self.kill()
+        self._port.close()
