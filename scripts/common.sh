@@ -1,0 +1,60 @@
+# shellcheck shell=bash disable=SC2034
+# What the scripts share: the packages that each needs, and how to build. Sourced from the root.
+
+BUILD_PACKAGES=(gcc libc6-dev cmake ninja-build pkg-config
+    libuv1-dev libssl-dev libtelnet-dev libjansson-dev libssh-dev libcrypt-dev)
+DEMO_PACKAGES=("${BUILD_PACKAGES[@]}" hercules openssh-client telnet openssl)
+TEST_PACKAGES=("${DEMO_PACKAGES[@]}" libcmocka-dev s3270
+    python3-pytest python3-pytest-xdist python3-pyte python3-jsonschema)
+LINT_PACKAGES=("${BUILD_PACKAGES[@]}" libcmocka-dev git clang-format clang-tidy shellcheck flake8)
+
+TEST_BUILD=(build/test -DTERMGATE_TESTS=ON -DTERMGATE_SANITIZE=ON)
+
+# The first python3 on the path may not see Debian's modules.
+PYTHON=/usr/bin/python3
+
+fail() {
+    echo "${0##*/}: $*" >&2
+    exit 1
+}
+
+# One name a line, with the names that an installed package provides.
+installed_packages() {
+    dpkg-query --show --showformat '${db:Status-Status} ${Package}, ${Provides}\n' |
+        sed -n 's/ ([^)]*)//g; s/^installed //p' | tr -s ', ' '\n'
+}
+
+# install_missing PACKAGE...
+install_missing() {
+    local missing as_root=()
+    if ! command -v apt-get >/dev/null; then
+        echo "This is not Debian or Ubuntu. Going on as if these were installed: $*"
+        return
+    fi
+    mapfile -t missing < <(comm -23 <(printf '%s\n' "$@" | sort -u) <(installed_packages | sort -u))
+    ((${#missing[@]})) || return 0
+
+    if ((EUID != 0)); then
+        command -v sudo >/dev/null ||
+            fail "there is no sudo here. As root, run: apt-get install ${missing[*]}"
+        as_root=(sudo)
+    fi
+    echo "Installing with ${as_root[*]/%/ }apt-get: ${missing[*]}"
+    # One broken source fails the update, and the others may still have all that we need.
+    "${as_root[@]}" apt-get update -qq || true
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
+        --no-install-recommends -o DPkg::Lock::Timeout=300 "${missing[@]}" >/dev/null ||
+        fail "could not install these packages. On Ubuntu, some are in 'universe'."
+}
+
+# build FOLDER [CMAKE_OPTION...]: options that are not given stay as they were.
+build() (
+    local folder=$1 generator=()
+    shift
+    mkdir -p "$folder"
+    exec 9>"$folder/.lock"
+    flock 9
+    [[ -e $folder/CMakeCache.txt ]] || generator=(-G Ninja)
+    cmake -S . -B "$folder" "${generator[@]}" --log-level=WARNING "$@" >/dev/null &&
+        cmake --build "$folder" --parallel "$(nproc)"
+)
