@@ -37,6 +37,7 @@ struct listener_config {
     bool login; /* false for "auth": "none" */
     struct targets targets;
     const char *certificate, *key, *client_ca, *host_key;
+    struct networks proxy_protocol; /* those trusted to send a PROXY header */
 };
 
 /* One row of a terminal table. */
@@ -60,6 +61,10 @@ struct host_config {
     const struct host_type *type;
     struct endpoint address;
     SSL_CTX *tls;
+    bool listens; /* the host dials in to `listen`, and there is no `address` */
+    union address listen;
+    struct networks allow; /* who may dial in; empty only if `listen` is on loopback */
+    bool record;
     struct row_config *rows; /* never empty: without a table, the type's default */
     size_t row_count;
     const void *settings; /* the host type's own */
@@ -74,7 +79,7 @@ struct user_config {
 };
 
 struct limits {
-    unsigned sessions, login_seconds, idle_seconds;
+    unsigned sessions, sessions_per_address, login_seconds, idle_seconds, linger_seconds;
 };
 
 struct config {
@@ -85,6 +90,7 @@ struct config {
     struct user_config *users;
     size_t listener_count, host_count, user_count;
     struct limits limits;
+    bool log_json;
 };
 
 /*
@@ -94,8 +100,17 @@ struct config {
 struct config *config_load(const char *path, struct buf *errors);
 struct config *config_from_url(const char *url, struct buf *errors);
 
+/*
+ * The `state_dir` of a file that may be wrong in any other way, its JSON included. The caller frees
+ * it. NULL, with `errors`, if the file cannot be read as text or that one value is wrong.
+ */
+char *config_load_state_dir(const char *path, struct buf *errors);
+
 struct config *config_retain(struct config *config);
 void config_release(struct config *config); /* takes NULL */
+
+#define CONFIG_NAME_RULE "a name of 1 to 32 letters, digits and -_. that does not start with a dot"
+bool config_is_name(const char *text);
 
 /* NULL if there is none of that name. */
 const struct host_config *config_find_host(const struct config *config, const char *name);

@@ -1,0 +1,140 @@
+#include <getopt.h>
+#include <stdio.h>
+
+#include "gateway/commands/command.h"
+#include "gateway/hosts/type.h"
+
+static void print_targets(const struct targets *targets)
+{
+    if (!targets->limited)
+        fputs("all hosts", stdout);
+    else if (targets->count == 0)
+        fputs("no host", stdout);
+    for (size_t i = 0; i < targets->count; i++) {
+        const struct target *target = &targets->items[i];
+
+        printf("%s%s%s%s", i > 0 ? ", " : "", target->host, target->name ? "/" : "",
+               target->name ? target->name : "");
+    }
+    putchar('\n');
+}
+
+static void print_listener(const struct listener_config *listener)
+{
+    const char *login = listener->client_ca ? "client certificate"
+                        : listener->login   ? "login"
+                                            : "no login";
+    char address[ADDRESS_TEXT_SIZE];
+
+    printf("  %-7s %-22s %-19s ", listener_protocol_name(listener->protocol),
+           address_format(&listener->address, address), login);
+    print_targets(&listener->targets);
+}
+
+static void print_row(const struct host_config *host, const struct row_config *row)
+{
+    char place[2 * CONFIG_NAME_SIZE], target[2 * CONFIG_NAME_SIZE];
+    int digits = host->type->number_digits;
+
+    if (row->kind == ROW_NUMBERED && row->first == row->last)
+        snprintf(place, sizeof place, "%0*X", digits, row->first);
+    else if (row->kind == ROW_NUMBERED)
+        snprintf(place, sizeof place, "%0*X-%0*X", digits, row->first, digits, row->last);
+    else if (row->label)
+        snprintf(place, sizeof place, "%s%s", row->kind == ROW_SHARED ? "group " : "", row->label);
+    else
+        snprintf(place, sizeof place, "the host picks");
+    snprintf(target, sizeof target, "%s%s%s", host->name, row->name ? "/" : " (pool)",
+             row->name ? row->name : "");
+
+    printf("  %-30s %-19s %s", target, place, row->user_count > 0 ? "only " : "anyone");
+    for (size_t i = 0; i < row->user_count; i++)
+        printf("%s%s", i > 0 ? ", " : "", row->users[i]);
+    putchar('\n');
+}
+
+static void print_host(const struct host_config *host)
+{
+    const struct endpoint *remote = &host->address;
+    char local[ADDRESS_TEXT_SIZE];
+
+    printf("\nHost %s: %s ", host->name, host->type->name);
+    if (host->listens)
+        printf("dialling in to %s", address_format(&host->listen, local));
+    else
+        printf(strchr(remote->host, ':') ? "at [%s]:%u" : "at %s:%u", remote->host, remote->port);
+    printf("%s%s", host->tls ? " over TLS" : "", host->record ? ", recorded" : "");
+    printf(host->description[0] ? " (%s)\n" : "%s\n", host->description);
+    for (size_t i = 0; i < host->row_count; i++)
+        print_row(host, &host->rows[i]);
+}
+
+static void print_user(const struct user_config *user)
+{
+    char means[64];
+
+    snprintf(means, sizeof means, "%s, %zu ssh key%s",
+             user->password_hash ? "password" : "no password", user->ssh_key_count,
+             user->ssh_key_count == 1 ? "" : "s");
+    printf("  %-25s %-24s ", user->name, means);
+    print_targets(&user->targets);
+}
+
+static void print_limits(const struct limits *limits)
+{
+    printf("\nLimits\n  sessions %u, sessions_per_address %u\n", limits->sessions,
+           limits->sessions_per_address);
+    printf("  login_seconds %u, idle_seconds %u, linger_seconds %u\n", limits->login_seconds,
+           limits->idle_seconds, limits->linger_seconds);
+}
+
+static void print_config(const struct config *config)
+{
+    puts("Listeners");
+    for (size_t i = 0; i < config->listener_count; i++)
+        print_listener(&config->listeners[i]);
+    for (size_t i = 0; i < config->host_count; i++)
+        print_host(&config->hosts[i]);
+    if (config->user_count > 0)
+        puts("\nUsers");
+    for (size_t i = 0; i < config->user_count; i++)
+        print_user(&config->users[i]);
+    print_limits(&config->limits);
+}
+
+static enum exit_status run(int argc, char **argv)
+{
+    static const struct option OPTIONS[] = {{"config", required_argument, NULL, 'c'}, {0}};
+    const char *path = NULL;
+
+    for (int option; (option = getopt_long(argc, argv, ":c:", OPTIONS, NULL)) != -1;) {
+        if (option != 'c')
+            return command_bad_option(argv, option);
+        path = optarg;
+    }
+    if (!path)
+        return command_misused(argv[0], "name the file with -c FILE");
+    if (optind < argc)
+        return command_misused(argv[0], "unexpected argument '%s'", argv[optind]);
+
+    struct config *config = command_load_config(path);
+    if (!config)
+        return EXIT_USAGE;
+    print_config(config);
+    config_release(config);
+    if (fflush(stdout) == 0)
+        return EXIT_DONE;
+    perror("termgate check: cannot write");
+    return EXIT_FAILED;
+}
+
+const struct command check_command = {
+    .name = "check",
+    .summary = "Check a configuration file, and show what it means",
+    .help = "Usage: termgate check -c FILE\n\n"
+            "Reports every error in the file and exits with 2, or prints its listeners, terminal\n"
+            "tables, users and limits. It reads the keys and certificates that the file names.\n"
+            "It creates nothing, opens no port and dials no host.\n\n"
+            "  -c, --config FILE  the configuration file\n",
+    .run = run,
+};

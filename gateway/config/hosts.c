@@ -1,0 +1,193 @@
+#include <strings.h>
+
+#include "gateway/config/sections.h"
+#include "gateway/config/spelling.h"
+#include "gateway/config/syntax.h"
+#include "gateway/hosts/type.h"
+#include "gateway/net/tls.h"
+
+enum { HOST_TYPES_MAX = 16 };
+
+static const char *read_user_name(struct value value)
+{
+    static const char EXPECTED[] = "the name of one of \"users\"";
+    const struct config *config = value.reader->config;
+    struct spelling spelling = {.typed = value_text(value, EXPECTED)};
+
+    if (!spelling.typed || config_find_user(config, spelling.typed))
+        return spelling.typed;
+    for (size_t i = 0; i < config->user_count; i++)
+        spelling_offer(&spelling, config->users[i].name);
+    value_reject(value, EXPECTED, spelling.nearest);
+    return NULL;
+}
+
+static void read_reservation(struct value list, struct row_config *row)
+{
+    row->users = value_allocate_items(list, sizeof *row->users, "user");
+    for (; row->users && row->user_count < value_count(list); row->user_count++)
+        row->users[row->user_count] = read_user_name(value_item(&list, row->user_count));
+}
+
+/* A group may stand in several rows, since the host shares it out. */
+static bool overlap(const struct row_config *a, const struct row_config *b)
+{
+    if (a->kind == ROW_NUMBERED || b->kind == ROW_NUMBERED)
+        return a->kind == b->kind && a->first <= b->last && b->first <= a->last;
+    return (a->kind == ROW_SINGLE || b->kind == ROW_SINGLE) && a->label && b->label &&
+           strcasecmp(a->label, b->label) == 0;
+}
+
+static void report_overlap(struct value value, const struct host_config *host, size_t earlier,
+                           const struct row_config *row)
+{
+    if (row->kind == ROW_NUMBERED)
+        value_fault(value, "overlaps terminals[%zu], which has %0*X too", earlier,
+                    host->type->number_digits, MAX_OF(row->first, host->rows[earlier].first));
+    else
+        value_fault(value, "overlaps terminals[%zu], which has %s too", earlier, row->label);
+}
+
+static void read_row(struct value value, const struct host_config *host, struct row_config *row)
+{
+    struct object object;
+
+    /* A row at fault stays in the table as one that overlaps nothing. */
+    row->kind = ROW_SHARED;
+    if (!object_open(&object, value))
+        return;
+    if (!host->type->syntax->read_row(&object, host, row))
+        *row = (struct row_config){.kind = ROW_SHARED};
+    struct value name = object_optional(&object, "name");
+    row->name = value_name(name);
+    read_reservation(object_optional(&object, "users"), row);
+    object_close(&object);
+
+    for (size_t i = 0; i < host->row_count; i++) {
+        const struct row_config *earlier = &host->rows[i];
+
+        if (overlap(row, earlier))
+            report_overlap(value, host, i, row);
+        if (row->name && earlier->name && strcasecmp(row->name, earlier->name) == 0)
+            value_fault(name, "repeated name; terminals[%zu] is called \"%s\"", i, earlier->name);
+    }
+}
+
+static void read_table(struct value list, struct host_config *host)
+{
+    if (!list.json) {
+        host->rows = reader_allocate(list.reader, 1, sizeof *host->rows);
+        if (host->rows)
+            host->rows[host->row_count++] = host->type->syntax->default_row;
+        return;
+    }
+    host->rows = value_allocate_items(list, sizeof *host->rows, "row");
+    for (; host->rows && host->row_count < value_count(list); host->row_count++)
+        read_row(value_item(&list, host->row_count), host, &host->rows[host->row_count]);
+}
+
+static SSL_CTX *read_tls(struct value value)
+{
+    char error[TLS_ERROR_SIZE];
+    const char *ca = NULL;
+    struct object object;
+
+    if (!value.json || value_is(value, "false"))
+        return NULL;
+    if (json_is_object(value.json) && object_open(&object, value)) {
+        ca = value_file(object_required(&object, "ca"));
+        object_close(&object);
+        if (!ca)
+            return NULL;
+    } else if (!value_is(value, "true")) {
+        value_reject(value, "true, false or {\"ca\": FILE}", NULL);
+        return NULL;
+    }
+    SSL_CTX *context = tls_client_context(ca, error);
+    if (!context)
+        value_fault(value, "%s", error);
+    return context;
+}
+
+static void read_listen(struct object *object, struct value listen, struct host_config *host)
+{
+    struct value allow = object_optional(object, "allow");
+
+    host->listens = true;
+    if (listeners_read_address(listen, &host->listen) && !address_is_loopback(&host->listen) &&
+        !allow.json)
+        value_fault(allow, "missing; beyond loopback, \"listen\" needs the addresses or networks "
+                           "that the host may dial from");
+    value_networks(allow, &host->allow);
+    object_refuse(object, "address", "expected either \"address\" or \"listen\", not both");
+    object_refuse(object, "tls", "only a host with \"address\" has this key");
+}
+
+/* Who dials whom. */
+static void read_link(struct object *object, struct host_config *host)
+{
+    if (host->type->syntax->may_listen) {
+        struct value listen = object_optional(object, "listen");
+
+        if (listen.json) {
+            read_listen(object, listen, host);
+            return;
+        }
+        object_refuse(object, "allow", "only a host with \"listen\" has this key");
+    }
+    value_endpoint(object_required(object, "address"), &host->address);
+    host->tls = read_tls(object_optional(object, "tls"));
+}
+
+static const struct host_type *read_type(struct value value)
+{
+    const char *names[HOST_TYPES_MAX + 1] = {NULL};
+    unsigned index;
+
+    for (size_t i = 0; i < HOST_TYPES_MAX && host_types[i].name; i++)
+        names[i] = host_types[i].name;
+    return value_word(value, names, &index) ? &host_types[index] : NULL;
+}
+
+static void read_host(struct value value, struct host_config *host)
+{
+    struct object object;
+
+    if (!object_open(&object, value))
+        return;
+    host->type = read_type(object_required(&object, "type"));
+    host->description = value_text(object_optional(&object, "description"), "one line of text");
+    if (!host->description)
+        host->description = "";
+    value_flag(object_optional(&object, "record"), &host->record);
+
+    /* Only the type knows which other keys there are. */
+    if (!host->type)
+        return;
+    read_link(&object, host);
+    host->type->syntax->read_host(&object, host);
+    read_table(object_optional(&object, "terminals"), host);
+    object_close(&object);
+}
+
+void hosts_read(struct value section)
+{
+    struct config *config = section.reader->config;
+    struct object object;
+
+    if (!object_open(&object, section))
+        return;
+    config->hosts =
+        reader_allocate(section.reader, json_object_size(section.json), sizeof *config->hosts);
+    for (struct entry entry = {0}; config->hosts && object_next(&object, &entry);) {
+        struct host_config *host = &config->hosts[config->host_count];
+
+        host->name = object_claim_name(&object, &entry);
+        if (!host->name)
+            return;
+        config->host_count++;
+        read_host(entry.value, host);
+    }
+    if (config->hosts && config->host_count == 0)
+        value_reject(section, "at least one host", NULL);
+}

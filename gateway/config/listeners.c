@@ -1,0 +1,150 @@
+#include "gateway/config/sections.h"
+#include "gateway/net/tls.h"
+
+static const char *const PROTOCOLS[] = {
+    [LISTENER_SSH] = "ssh", [LISTENER_TELNET] = "telnet", [LISTENER_TLS] = "tls", NULL};
+
+const char *listener_protocol_name(enum listener_protocol protocol)
+{
+    return PROTOCOLS[protocol];
+}
+
+static bool is_wildcard(const union address *address)
+{
+    if (address->any.sa_family == AF_INET)
+        return address->v4.sin_addr.s_addr == htonl(INADDR_ANY);
+    return IN6_IS_ADDR_UNSPECIFIED(&address->v6.sin6_addr);
+}
+
+static bool clash(const union address *a, const union address *b)
+{
+    return address_equal(a, b) ||
+           (a->any.sa_family == b->any.sa_family && address_port(a) == address_port(b) &&
+            (is_wildcard(a) || is_wildcard(b)));
+}
+
+bool listeners_read_address(struct value value, union address *address)
+{
+    const struct config *config = value.reader->config;
+    char text[ADDRESS_TEXT_SIZE];
+    union address found;
+
+    if (!value_address(value, &found))
+        return false;
+    for (size_t i = 0; i < config->listener_count; i++)
+        if (clash(&found, &config->listeners[i].address))
+            value_fault(value, "the port is taken: listeners[%zu] has %s", i,
+                        address_format(&config->listeners[i].address, text));
+    for (size_t i = 0; i < config->host_count; i++)
+        if (clash(&found, &config->hosts[i].listen))
+            value_fault(value, "the port is taken: hosts.%s listens on %s", config->hosts[i].name,
+                        address_format(&config->hosts[i].listen, text));
+    *address = found;
+    return true;
+}
+
+static void read_access(struct object *object, struct listener_config *listener)
+{
+    enum { AUTH_REQUIRED, AUTH_NONE };
+    static const char *const AUTHS[] = {[AUTH_REQUIRED] = "required", [AUTH_NONE] = "none", NULL};
+    struct value auth = object_optional(object, "auth"), host = object_optional(object, "host");
+    bool has_users = object->value.reader->config->user_count > 0;
+    unsigned choice = AUTH_REQUIRED;
+    bool understood = value_word(auth, AUTHS, &choice) || !auth.json;
+
+    listener->login = choice == AUTH_REQUIRED;
+    if (understood && listener->login && !has_users)
+        value_fault(object->value, "asks for a login, but there are no users; expected \"users\" "
+                                   "in the file, or \"auth\": \"none\" here");
+    if (!listener->login && has_users && !host.json)
+        value_fault(host, "missing; in a file with users, a listener without login must name the "
+                          "hosts that are open to anyone");
+    if (value_count(host) == 0)
+        value_reject(host, "at least one HOST or HOST/NAME", NULL);
+    targets_read(host, &listener->targets);
+}
+
+static const char *read_host_key(struct value value)
+{
+    const char *path = value_file(value);
+    ssh_key key = NULL;
+
+    /* An empty passphrase, or libssh would ask for one on the terminal. */
+    if (path && ssh_pki_import_privkey_file(path, "", NULL, NULL, &key) != SSH_OK)
+        value_fault(value, "cannot use %s; expected a private ssh key without a passphrase", path);
+    ssh_key_free(key);
+    return path;
+}
+
+static void check_context(struct value value, SSL_CTX *context, const char *error)
+{
+    if (!context)
+        value_fault(value, "%s", error);
+    SSL_CTX_free(context);
+}
+
+static void read_tls_files(struct object *object, struct listener_config *listener)
+{
+    struct value certificate = object_optional(object, "certificate");
+    struct value key = object_optional(object, "key"), ca = object_optional(object, "client_ca");
+    char error[TLS_ERROR_SIZE];
+
+    listener->certificate = value_file(certificate);
+    listener->key = value_file(key);
+    if (!certificate.json != !key.json)
+        value_fault(key.json ? certificate : key,
+                    "missing; expected both \"certificate\" and \"key\", or neither");
+    if (listener->certificate && listener->key)
+        check_context(object->value,
+                      tls_server_context(listener->certificate, listener->key, NULL, error), error);
+
+    listener->client_ca = value_file(ca);
+    if (listener->client_ca)
+        check_context(ca, tls_client_context(listener->client_ca, error), error);
+    if (ca.json && !listener->login)
+        value_fault(ca, "a client certificate is a login; expected no \"auth\": \"none\" with it");
+}
+
+/* With a protocol that was not understood, any file may be right. */
+static void read_files(struct object *object, struct listener_config *listener, bool understood)
+{
+    static const char *const TLS_KEYS[] = {"certificate", "key", "client_ca"};
+
+    if (!understood || listener->protocol == LISTENER_SSH)
+        listener->host_key = read_host_key(object_optional(object, "host_key"));
+    else
+        object_refuse(object, "host_key", "only an ssh listener has this key");
+
+    if (!understood || listener->protocol == LISTENER_TLS)
+        read_tls_files(object, listener);
+    else
+        for (size_t i = 0; i < COUNT_OF(TLS_KEYS); i++)
+            object_refuse(object, TLS_KEYS[i], "only a tls listener has this key");
+}
+
+static void read_listener(struct value value, struct listener_config *listener)
+{
+    struct object object;
+    unsigned protocol = 0;
+
+    if (!object_open(&object, value))
+        return;
+    bool understood = value_word(object_required(&object, "protocol"), PROTOCOLS, &protocol);
+    listener->protocol = (enum listener_protocol)protocol;
+    listeners_read_address(object_required(&object, "address"), &listener->address);
+    read_access(&object, listener);
+    read_files(&object, listener, understood);
+    value_networks(object_optional(&object, "proxy_protocol"), &listener->proxy_protocol);
+    object_close(&object);
+}
+
+void listeners_read(struct value section)
+{
+    struct config *config = section.reader->config;
+
+    config->listeners = value_allocate_items(section, sizeof *config->listeners, "listener");
+    for (size_t i = 0; config->listeners && i < value_count(section); i++) {
+        read_listener(value_item(&section, i), &config->listeners[i]);
+        config->listener_count++;
+    }
+}

@@ -1,0 +1,142 @@
+#include <crypt.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "gateway/config/sections.h"
+
+/* The length of the method and its cost, such as `$y$j9T`: all before the last two `$`. */
+static size_t method_length(const char *hash)
+{
+    size_t len = (size_t)(strrchr(hash, '$') - hash);
+
+    while (len > 0 && hash[--len] != '$')
+        continue;
+    return len;
+}
+
+static bool has_same_form(const char *a, const char *b)
+{
+    return strlen(a) == strlen(b) && strrchr(a, '$') - a == strrchr(b, '$') - b &&
+           strncmp(a, b, method_length(a) + 1) == 0;
+}
+
+/*
+ * libcrypt takes any two letters for a DES salt, and passes a hash that was cut short. Only hashing
+ * shows how long a whole one is. That is slow by design, so it is done once for each form.
+ */
+static bool is_whole_hash(const struct config *config, const char *hash)
+{
+    struct crypt_data work = {0};
+
+    if (hash[0] != '$' || crypt_checksalt(hash) == CRYPT_SALT_INVALID)
+        return false;
+    for (size_t i = 0; i < config->user_count; i++)
+        if (config->users[i].password_hash && has_same_form(config->users[i].password_hash, hash))
+            return true;
+    const char *sample = crypt_rn("", hash, &work, sizeof work);
+    return sample && has_same_form(sample, hash);
+}
+
+static const char *read_password_hash(struct value value)
+{
+    static const char EXPECTED[] = "a whole hash, as 'termgate passwd' prints it";
+
+    value.secret = true;
+    const char *hash = value_text(value, EXPECTED);
+    if (!hash || is_whole_hash(value.reader->config, hash))
+        return hash;
+    value_reject(value, EXPECTED, NULL);
+    return NULL;
+}
+
+/* libssh believes the type that it is told, and ignores what follows a key. */
+static bool is_written_as(ssh_key key, const char *base64)
+{
+    char *written = NULL;
+    bool same = ssh_pki_export_pubkey_base64(key, &written) == SSH_OK && !strcmp(written, base64);
+
+    ssh_string_free_char(written);
+    return same;
+}
+
+/* Options, as in `from="..." ssh-ed25519 ...`, would not be honoured, so they do not parse. */
+static ssh_key parse_ssh_key(const char *line)
+{
+    char type_name[64], base64[4096];
+    ssh_key key = NULL;
+
+    if (sscanf(line, "%63s %4095s", type_name, base64) != 2 || strstr(type_name, "-cert-"))
+        return NULL;
+    enum ssh_keytypes_e type = ssh_key_type_from_name(type_name);
+    if (type == SSH_KEYTYPE_UNKNOWN || type == SSH_KEYTYPE_DSS ||
+        ssh_pki_import_pubkey_base64(base64, type, &key) != SSH_OK)
+        return NULL;
+    if (is_written_as(key, base64))
+        return key;
+    ssh_key_free(key);
+    return NULL;
+}
+
+static void read_ssh_keys(struct value list, struct user_config *user)
+{
+    static const char EXPECTED[] = "the line of an Ed25519, ECDSA or RSA .pub file, such as "
+                                   "\"ssh-ed25519 AAAA... comment\", whole and without options";
+
+    user->ssh_keys = reader_allocate(list.reader, value_count(list), sizeof(ssh_key));
+    for (size_t i = 0; user->ssh_keys && i < value_count(list); i++) {
+        struct value item = value_item(&list, i);
+        const char *line = value_text(item, EXPECTED);
+        ssh_key key = line ? parse_ssh_key(line) : NULL;
+
+        if (key)
+            user->ssh_keys[user->ssh_key_count++] = key;
+        else if (line)
+            value_reject(item, EXPECTED, NULL);
+    }
+}
+
+static void read_user(struct value value, struct user_config *user)
+{
+    struct object object;
+
+    /* What stands in place of the object is most likely a password. */
+    value.secret = true;
+    if (!object_open(&object, value))
+        return;
+    object_refuse(&object, "password",
+                  "the file holds no passwords; run 'termgate passwd', and give what it prints as "
+                  "\"password_hash\"");
+    user->password_hash = read_password_hash(object_optional(&object, "password_hash"));
+    read_ssh_keys(object_optional(&object, "ssh_keys"), user);
+    targets_read(object_optional(&object, "hosts"), &user->targets);
+    object_close(&object);
+}
+
+void users_declare(struct value section)
+{
+    struct config *config = section.reader->config;
+    struct object object;
+
+    section.secret = true;
+    if (!object_open(&object, section))
+        return;
+    config->users =
+        reader_allocate(section.reader, json_object_size(section.json), sizeof *config->users);
+    for (struct entry entry = {0}; config->users && object_next(&object, &entry);) {
+        const char *name = object_claim_name(&object, &entry);
+
+        if (!name)
+            return;
+        config->users[config->user_count++].name = name;
+    }
+}
+
+void users_read(struct value section)
+{
+    struct config *config = section.reader->config;
+    struct object object = {.value = section};
+    struct entry entry = {0};
+
+    for (size_t i = 0; i < config->user_count && object_next(&object, &entry); i++)
+        read_user(entry.value, &config->users[i]);
+}
