@@ -1,0 +1,159 @@
+#include "gateway/hosts/display.h"
+
+#include "protocols/es7922/keymap.h"
+
+enum { TYPE_AHEAD_MAX = 4096, FAULTS_LOGGED_MAX = 10 };
+
+bool display_init(struct display *display, struct session *session, unsigned model,
+                  const struct codepage *page, const struct display_events *events)
+{
+    *display = (struct display){
+        .session = session,
+        .page = page,
+        .events = events,
+        .type_ahead = buf_with_cap(TYPE_AHEAD_MAX * sizeof(struct stroke)),
+    };
+    return station_init(&display->station, model, page->number) &&
+           view_init(&display->view, session, model, page);
+}
+
+void display_release(struct display *display)
+{
+    buf_clear(&display->type_ahead);
+    view_release(&display->view);
+    station_release(&display->station);
+}
+
+static void note_answer(struct display *display)
+{
+    if (display->connected)
+        return;
+    display->connected = true;
+    session_connected(display->session);
+}
+
+void display_log_fault(struct display *display, const char *fault)
+{
+    if (display->faults == FAULTS_LOGGED_MAX)
+        return;
+    display->faults++;
+    log_warning("broken_record", &display->session->subject, "%s%s", fault,
+                display->faults == FAULTS_LOGGED_MAX ? "; no more are logged for this session"
+                                                     : "");
+}
+
+void display_receive(struct display *display, struct span record, struct buf *reply)
+{
+    const char *fault = station_receive(&display->station, record, reply);
+
+    note_answer(display);
+    if (fault)
+        display_log_fault(display, fault);
+}
+
+void display_receive_text(struct display *display, struct span text)
+{
+    uint8_t ascii, code;
+
+    note_answer(display);
+    while (span_take_u8(&text, &ascii)) {
+        if (ascii == '\n')
+            screen_print(&display->station.screen, EBCDIC_NL);
+        else if (!unicode_is_control(ascii) && codepage_encode(display->page, ascii, &code))
+            screen_print(&display->station.screen, code);
+    }
+}
+
+static void press(struct display *display, struct stroke stroke)
+{
+    if (stroke.action == ACTION_REPAINT)
+        view_invalidate(&display->view);
+    else if (stroke.action == ACTION_ATTN)
+        display->events->attn(display);
+    else if (keyboard_press(&display->station, stroke))
+        display->events->aid(display);
+}
+
+static void type_waiting_keys(struct display *display)
+{
+    struct stroke stroke;
+
+    while (buf_len(&display->type_ahead) > 0) {
+        memcpy(&stroke, buf_span(&display->type_ahead).data, sizeof stroke);
+        if (keyboard_must_wait(&display->station, stroke))
+            return;
+        buf_consume(&display->type_ahead, sizeof stroke);
+        press(display, stroke);
+    }
+}
+
+void display_settle(struct display *display)
+{
+    type_waiting_keys(display);
+    if (display->refused_key && buf_room(&display->type_ahead) > 0) {
+        display->refused_key = false;
+        session_want_input(display->session);
+    }
+    display_paint(display->session);
+}
+
+/* Reset throws away the keys that wait, as on a real keyboard. False if there is no room. */
+static bool accept_stroke(struct display *display, struct stroke stroke)
+{
+    if (stroke.action == ACTION_RESET)
+        buf_clear(&display->type_ahead);
+    if (keyboard_must_wait(&display->station, stroke))
+        return buf_append(&display->type_ahead, span_of(&stroke, sizeof stroke));
+    press(display, stroke);
+    return true;
+}
+
+bool display_key(struct session *session, const struct key *key)
+{
+    struct display *display = session->link;
+    struct stroke stroke;
+
+    display->refused_key =
+        keymap_translate(key, display->page, &stroke) && !accept_stroke(display, stroke);
+    return !display->refused_key;
+}
+
+void display_paint(struct session *session)
+{
+    struct display *display = session->link;
+
+    if (display->connected)
+        view_paint(&display->view, session, &display->station);
+}
+
+void display_invalidate(struct session *session)
+{
+    struct display *display = session->link;
+
+    view_invalidate(&display->view);
+}
+
+bool display_special_key(const struct session *session UNUSED, size_t index,
+                         struct special_key *key)
+{
+    const struct named_stroke *named = keymap_named_stroke(index);
+
+    if (named)
+        *key = (struct special_key){named->name, named->binding};
+    return named != NULL;
+}
+
+void display_send_special_key(struct session *session, size_t index)
+{
+    struct display *display = session->link;
+
+    if (!accept_stroke(display, keymap_named_stroke(index)->stroke))
+        display->station.alarm = true;
+    display_settle(display);
+}
+
+const char *display_key_help(const struct session *session UNUSED)
+{
+    return "Also: Alt+F1 to Alt+F3 are PA1 to PA3; Alt+F8 EraseEOF, Alt+F9 Reset,\n"
+           "Alt+F10 Clear. After \"X Protected\", press Reset or move the cursor.\n";
+}

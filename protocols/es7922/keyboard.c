@@ -1,0 +1,321 @@
+#include "protocols/es7922/keyboard.h"
+
+static void inhibit(struct station *station, enum lock reason)
+{
+    station->lock = reason;
+    station->alarm = true;
+}
+
+/* Whether the cell at the cursor may be changed. If not, that is an operator error. */
+static bool may_edit(struct station *station)
+{
+    if (screen_is_input(&station->screen, station->screen.cursor))
+        return true;
+    inhibit(station, LOCK_PROTECTED);
+    return false;
+}
+
+static void mark_modified(struct screen *screen)
+{
+    struct cell *field = screen_field(screen, screen->cursor);
+
+    if (field)
+        field->code |= FIELD_MODIFIED;
+}
+
+/* The last cell that Insert and Delete shift: that of the field, or of an unformatted row. */
+static unsigned last_to_shift(const struct screen *screen)
+{
+    unsigned address = screen->cursor;
+
+    if (!screen_field(screen, address))
+        return address - address % screen->columns + screen->columns - 1;
+    while (!screen->cells[screen_next(screen, address)].is_field)
+        address = screen_next(screen, address);
+    return address;
+}
+
+/* Shifts the text at the cursor into the first null, or else over a filler that ends the field. */
+static bool make_room(struct screen *screen)
+{
+    unsigned last = last_to_shift(screen), gap = screen->cursor;
+
+    while (gap != last && screen->cells[gap].code != EBCDIC_NULL)
+        gap = screen_next(screen, gap);
+    uint8_t lost = screen->cells[gap].code;
+    if (lost != EBCDIC_NULL && lost != EBCDIC_BLANK && lost != EBCDIC_UNDERSCORE)
+        return false;
+    for (; gap != screen->cursor; gap = screen_previous(screen, gap))
+        screen->cells[gap] = screen->cells[screen_previous(screen, gap)];
+    return true;
+}
+
+/* Whether the field holds only nulls from the start of the row up to `address`. */
+static bool row_is_empty(const struct screen *screen, unsigned address)
+{
+    for (; !screen->cells[address].is_field; address--) {
+        if (screen->cells[address].code != EBCDIC_NULL)
+            return false;
+        if (address % screen->columns == 0)
+            break;
+    }
+    return true;
+}
+
+/* A read leaves out nulls, which would move typed text to the left. An empty row ends the fill. */
+static void fill_with_blanks(struct screen *screen)
+{
+    if (!screen_field(screen, screen->cursor))
+        return;
+    for (unsigned at = screen->cursor; !screen->cells[at].is_field;
+         at = screen_previous(screen, at)) {
+        if (at % screen->columns == screen->columns - 1 && row_is_empty(screen, at))
+            return;
+        if (screen->cells[at].code == EBCDIC_NULL) {
+            cell_erase(&screen->cells[at]);
+            screen->cells[at].code = EBCDIC_BLANK;
+        }
+    }
+}
+
+/* Stores a character at the cursor, which stays where it is. */
+static bool store(struct station *station, uint8_t code)
+{
+    struct screen *screen = &station->screen;
+    struct cell *cell = &screen->cells[screen->cursor];
+
+    if (!may_edit(station))
+        return false;
+    if (station->insert && !make_room(screen)) {
+        inhibit(station, LOCK_OVERFLOW);
+        return false;
+    }
+    *cell = (struct cell){.code = code, .background = cell->background};
+    fill_with_blanks(screen);
+    mark_modified(screen);
+    return true;
+}
+
+static void type(struct station *station, uint8_t code)
+{
+    struct screen *screen = &station->screen;
+
+    if (!store(station, code))
+        return;
+    unsigned at = screen_next(screen, screen->cursor);
+    while (screen->cells[at].is_field) {
+        bool skip = (screen->cells[at].code & FIELD_SKIP) == FIELD_SKIP;
+
+        at = skip ? screen_next_input(screen, at) : screen_next(screen, at);
+    }
+    screen->cursor = at;
+}
+
+static void delete_character(struct station *station)
+{
+    struct screen *screen = &station->screen;
+
+    if (!may_edit(station))
+        return;
+    unsigned last = last_to_shift(screen);
+    for (unsigned at = screen->cursor; at != last; at = screen_next(screen, at))
+        screen->cells[at] = screen->cells[screen_next(screen, at)];
+    cell_erase(&screen->cells[last]);
+    mark_modified(screen);
+}
+
+static void backspace(struct station *station)
+{
+    struct screen *screen = &station->screen;
+
+    if (!may_edit(station) || screen_starts_input(screen, screen->cursor))
+        return;
+    screen->cursor = screen_previous(screen, screen->cursor);
+    delete_character(station);
+}
+
+static void erase_to_end_of_field(struct station *station)
+{
+    struct screen *screen = &station->screen;
+
+    if (!may_edit(station))
+        return;
+    unsigned last = screen_field(screen, screen->cursor) ? last_to_shift(screen) : screen->size - 1;
+    for (unsigned at = screen->cursor; at != last; at = screen_next(screen, at))
+        cell_erase(&screen->cells[at]);
+    cell_erase(&screen->cells[last]);
+    mark_modified(screen);
+}
+
+static void edit(struct station *station, struct stroke stroke)
+{
+    switch (stroke.action) {
+    case ACTION_CHARACTER:
+        type(station, (uint8_t)stroke.value);
+        break;
+    case ACTION_FIELD_MARK:
+        type(station, EBCDIC_FM);
+        break;
+    case ACTION_DUP:
+        if (store(station, EBCDIC_DUP))
+            station->screen.cursor = screen_next_input(&station->screen, station->screen.cursor);
+        break;
+    case ACTION_DELETE:
+        delete_character(station);
+        break;
+    case ACTION_BACKSPACE:
+        backspace(station);
+        break;
+    case ACTION_ERASE_EOF:
+        erase_to_end_of_field(station);
+        break;
+    case ACTION_ERASE_INPUT:
+        screen_erase_input(&station->screen);
+        break;
+    case ACTION_INSERT:
+        station->insert = !station->insert;
+        break;
+    default:
+        station->alarm = true;
+        break;
+    }
+}
+
+static unsigned previous_input(const struct screen *screen)
+{
+    unsigned address = screen->cursor;
+
+    for (unsigned left = screen->size; left > 0; left--) {
+        address = screen_previous(screen, address);
+        if (screen_starts_input(screen, address))
+            return address;
+    }
+    return 0;
+}
+
+/* The cell after the field's text, or the field's last if it is full. */
+static unsigned field_end(const struct screen *screen)
+{
+    if (!screen_field(screen, screen->cursor) || !screen_is_input(screen, screen->cursor))
+        return screen->cursor;
+    unsigned end = last_to_shift(screen);
+    for (unsigned at = end; !screen->cells[at].is_field; at = screen_previous(screen, at)) {
+        if (screen->cells[at].code != EBCDIC_NULL && screen->cells[at].code != EBCDIC_BLANK)
+            break;
+        end = at;
+    }
+    return end;
+}
+
+static unsigned new_line(const struct screen *screen)
+{
+    unsigned start = (screen->cursor / screen->columns + 1) % screen->rows * screen->columns;
+
+    return screen_is_input(screen, start) ? start : screen_next_input(screen, start);
+}
+
+static unsigned pointed_at(const struct screen *screen, unsigned row, unsigned column)
+{
+    if (row >= screen->rows || column >= screen->columns)
+        return screen->cursor;
+    return row * screen->columns + column;
+}
+
+static unsigned destination(const struct screen *screen, struct stroke stroke)
+{
+    switch (stroke.action) {
+    case ACTION_UP:
+        return (screen->cursor + screen->size - screen->columns) % screen->size;
+    case ACTION_DOWN:
+        return (screen->cursor + screen->columns) % screen->size;
+    case ACTION_LEFT:
+        return screen_previous(screen, screen->cursor);
+    case ACTION_RIGHT:
+        return screen_next(screen, screen->cursor);
+    case ACTION_TAB:
+        return screen_next_input(screen, screen->cursor);
+    case ACTION_BACK_TAB:
+        return previous_input(screen);
+    case ACTION_HOME:
+        return screen_next_input(screen, screen->size - 1);
+    case ACTION_FIELD_END:
+        return field_end(screen);
+    case ACTION_NEW_LINE:
+        return new_line(screen);
+    default:
+        return pointed_at(screen, stroke.value >> 8, stroke.value & 0xFF);
+    }
+}
+
+static bool moves_cursor(struct stroke stroke)
+{
+    return stroke.action >= ACTION_UP && stroke.action <= ACTION_MOVE;
+}
+
+/*
+ * A paste never goes round the end of the screen, where it would overwrite its own start. A line
+ * that fills its field has already moved the cursor on, so its line end does not move it again.
+ */
+static void paste(struct station *station, struct stroke stroke)
+{
+    struct screen *screen = &station->screen;
+    unsigned from = screen->cursor;
+
+    if (station->paste == PASTE_PAST_END) {
+        station->alarm |= !moves_cursor(stroke);
+    } else if (stroke.action == ACTION_NEW_LINE && station->paste == PASTE_ON_NEW_LINE) {
+        station->paste = PASTE_IN_LINE;
+    } else if (moves_cursor(stroke)) {
+        screen->cursor = MAX_OF(destination(screen, stroke), from);
+        station->paste = screen->cursor == from ? PASTE_PAST_END : PASTE_IN_LINE;
+    } else {
+        edit(station, stroke);
+        station->lock = LOCK_NONE; /* what does not fit is dropped, and the next line may fit */
+        if (screen->cursor < from)
+            station->paste = PASTE_PAST_END;
+        else if (screen->cursor / screen->columns != from / screen->columns)
+            station->paste = PASTE_ON_NEW_LINE;
+        else if (screen->cursor != from)
+            station->paste = PASTE_IN_LINE;
+    }
+}
+
+static void raise_attention(struct station *station, uint8_t aid)
+{
+    if (aid == AID_CLEAR)
+        screen_erase(&station->screen, station->screen.alternate);
+    station->aid = aid;
+    station->lock = LOCK_WAIT;
+    station->insert = false;
+}
+
+bool keyboard_must_wait(const struct station *station, struct stroke stroke)
+{
+    bool host_has_it = station->lock == LOCK_CONNECTING || station->lock == LOCK_WAIT ||
+                       station->lock == LOCK_SYSTEM;
+
+    return host_has_it && stroke.action < ACTION_RESET;
+}
+
+bool keyboard_press(struct station *station, struct stroke stroke)
+{
+    if (!stroke.pasted)
+        station->paste = PASTE_IN_LINE;
+    if (stroke.action >= ACTION_RESET) {
+        if (stroke.action == ACTION_RESET && station->lock != LOCK_CONNECTING)
+            station_unlock(station);
+    } else if (moves_cursor(stroke) && !stroke.pasted) {
+        station->lock = LOCK_NONE;
+        station->screen.cursor = destination(&station->screen, stroke);
+    } else if (station->lock != LOCK_NONE) {
+        station->alarm = true;
+    } else if (stroke.pasted) {
+        paste(station, stroke);
+    } else if (stroke.action == ACTION_AID) {
+        raise_attention(station, (uint8_t)stroke.value);
+        return true;
+    } else {
+        edit(station, stroke);
+    }
+    return false;
+}

@@ -1,0 +1,24 @@
+/* What a display sends to its host: the answers to the three read commands. */
+#pragma once
+
+#include "protocols/base/buf.h"
+#include "protocols/es7922/screen.h"
+
+/* No answer is longer: on the largest screen, four SA orders and a GE before every character. */
+enum { READ_REPLY_MAX = 3 + 27 * 132 * 14 };
+
+/* What Set Reply Mode has asked for. All zeros is field mode. */
+struct reply_format {
+    enum reply_mode mode;
+    bool foreground, background, highlight, charset; /* what character mode reports */
+};
+
+/* Appends a buffer address in its 12-bit form, which serves every model. */
+void read_append_address(struct buf *out, unsigned address);
+
+void read_buffer(const struct screen *screen, const struct reply_format *format, uint8_t aid,
+                 struct buf *out);
+
+/* Without `all`, Clear and the PA keys give a short read: the AID alone. */
+void read_modified(const struct screen *screen, const struct reply_format *format, uint8_t aid,
+                   bool all, struct buf *out);

@@ -1,0 +1,150 @@
+#include "protocols/es7922/render.h"
+
+#include "protocols/base/utf8.h"
+
+enum { SOFT_HYPHEN = 0xAD };
+
+/* Code page 310 from 70 up, without the underscored capitals below that, which Unicode lacks. */
+enum { APL_FIRST = 0x70 };
+static const uint_least16_t apl[] = u"◊∧¨⌻⍸⍷⊢⊣∨       "
+                                    u"∼║═⎸⎹│    ↑↓≤⌈⌊→"
+                                    u"⎕▌▐▀▄█    ⊃⊂¤○±←"
+                                    u"¯°─∙ₙ     ∩∪⊥[≥∘"
+                                    u"⍺∊⍳⍴⍵ ×\\÷ ∇∆⊤]≠∣"
+                                    u"{⁽⁺■└┌├┴§ ⍲⍱⌷⌽⍂⍉"
+                                    u"}⁾⁻┼┘┐┤┬¶ ⌶!⍒⍋⍞⍝"
+                                    u"≡₁₂₃⍤⍥⍪€  ⌿⍀∵⊖⌹⍕"
+                                    u"⁰¹²³⁴⁵⁶⁷⁸⁹ ⍫⍙⍟⍎ ";
+
+/*
+ * The colours F0 to FF. The neutral two are the terminal's own, so that a light window stays
+ * readable, and blue is the bright one, since plain blue is too dark on black.
+ */
+static const uint8_t inks[16] = {
+    INK_DEFAULT,
+    INK_BLUE + INK_BRIGHT,
+    INK_RED,
+    INK_MAGENTA + INK_BRIGHT,
+    INK_GREEN,
+    INK_CYAN,
+    INK_YELLOW + INK_BRIGHT,
+    INK_DEFAULT,
+    INK_BLACK,
+    INK_BLUE,
+    INK_YELLOW,
+    INK_MAGENTA,
+    INK_GREEN + INK_BRIGHT,
+    INK_CYAN + INK_BRIGHT,
+    INK_WHITE,
+    INK_WHITE + INK_BRIGHT,
+};
+
+void font_init(struct font *font, const struct codepage *page)
+{
+    for (unsigned byte = 0; byte < 256; byte++) {
+        uint16_t code = page->unicode[byte];
+
+        if (byte < EBCDIC_BLANK || unicode_is_control(code) || code == UNICODE_REPLACEMENT)
+            code = ' ';
+        /* Terminals disagree on the width of a soft hyphen. */
+        font->characters[byte] = code == SOFT_HYPHEN ? '-' : code;
+    }
+    font->characters[EBCDIC_DUP] = '*';
+    font->characters[EBCDIC_FM] = ';';
+    font->characters[EBCDIC_SUB] = u'■';
+    font->characters[EBCDIC_EO] = u'●';
+}
+
+static uint16_t apl_character(uint8_t code)
+{
+    static const char capitals[] = " ABCDEFGHI       JKLMNOPQR        STUVWXYZ      ";
+
+    if (code >= APL_FIRST)
+        return apl[code - APL_FIRST];
+    return code >= EBCDIC_BLANK ? (uint16_t)capitals[code - EBCDIC_BLANK] : ' ';
+}
+
+static uint8_t base_colour(uint8_t attribute)
+{
+    bool intense = (attribute & FIELD_DISPLAY) == FIELD_INTENSE;
+
+    if (attribute & FIELD_PROTECTED)
+        return intense ? COLOUR_NEUTRAL_WHITE : COLOUR_BLUE;
+    return intense ? COLOUR_RED : COLOUR_GREEN;
+}
+
+static uint16_t style_of(const struct cell *cell, const struct cell *field)
+{
+    uint8_t foreground = cell->foreground ? cell->foreground : field->foreground;
+    uint8_t background = cell->background ? cell->background : field->background;
+    unsigned highlight = cell->highlight ? cell->highlight : field->highlight;
+    unsigned style = inks[(foreground ? foreground : base_colour(field->code)) & 0x0F] |
+                     inks[background & 0x0F] << STYLE_BACKGROUND_SHIFT;
+
+    if ((highlight & HIGHLIGHT_INTENSE) || (field->code & FIELD_DISPLAY) == FIELD_INTENSE)
+        style |= STYLE_BOLD;
+    if (highlight & HIGHLIGHT_BLINK)
+        style |= STYLE_BLINK;
+    if (highlight & HIGHLIGHT_REVERSE)
+        style |= STYLE_REVERSE;
+    if (highlight & HIGHLIGHT_UNDERSCORE)
+        style |= STYLE_UNDERLINE;
+    return (uint16_t)style;
+}
+
+struct renderer render_start(const struct screen *screen, const struct font *font)
+{
+    static const struct cell unformatted = {0};
+    const struct cell *field = screen_field(screen, 0);
+
+    return (struct renderer){screen, font, screen->cells, field ? field : &unformatted};
+}
+
+/* All of a cell but its code, as a number that is quick to compare. */
+static uint32_t look_of(const struct cell *cell)
+{
+    static const union {
+        struct cell cell;
+        uint32_t bits;
+    } code = {{.code = 0xFF}};
+    uint32_t bits;
+
+    _Static_assert(sizeof *cell == sizeof bits, "a cell is four bytes");
+    memcpy(&bits, cell, sizeof bits);
+    return bits & ~code.bits;
+}
+
+/* Renders the characters that look like the first, `limit` at most. Returns how many. */
+static size_t render_run(const struct renderer *renderer, size_t limit, struct glyph *glyphs)
+{
+    const struct cell *cells = renderer->next, *field = renderer->field;
+    const uint16_t *characters = renderer->font->characters;
+    uint32_t look = look_of(cells);
+    uint16_t style = style_of(cells, field);
+    size_t count = 0;
+
+    if ((field->code & FIELD_DISPLAY) == FIELD_HIDDEN) {
+        glyphs[count++] = glyph_of(' ', style_of(field, field));
+    } else if (cells->escaped || cells->apl || field->apl) {
+        glyphs[count++] = glyph_of(apl_character(cells->code), style);
+    } else {
+        for (; count < limit && look_of(&cells[count]) == look; count++)
+            glyphs[count] = glyph_of(characters[cells[count].code], style);
+    }
+    return count;
+}
+
+void render_row(struct renderer *renderer, struct glyph *glyphs)
+{
+    size_t columns = renderer->screen->columns;
+
+    for (size_t column = 0, count; column < columns; column += count, renderer->next += count) {
+        if (renderer->next->is_field) {
+            renderer->field = renderer->next;
+            glyphs[column] = glyph_of(' ', 0);
+            count = 1;
+        } else {
+            count = render_run(renderer, columns - column, glyphs + column);
+        }
+    }
+}

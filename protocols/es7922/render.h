@@ -1,0 +1,25 @@
+/* How a 3270 screen looks: its cells as Unicode characters with an ANSI terminal's colours. */
+#pragma once
+
+#include "protocols/ansi/painter.h"
+#include "protocols/base/codepage.h"
+#include "protocols/es7922/screen.h"
+
+/* What each byte of a code page is shown as. It holds no control, and each fills one column. */
+struct font {
+    uint16_t characters[256];
+};
+
+void font_init(struct font *font, const struct codepage *page);
+
+/* Goes down a screen from its first row. The members are private. */
+struct renderer {
+    const struct screen *screen;
+    const struct font *font;
+    const struct cell *next, *field;
+};
+
+struct renderer render_start(const struct screen *screen, const struct font *font);
+
+/* Gives a glyph for each column of the next row. A hidden field comes out blank. */
+void render_row(struct renderer *renderer, struct glyph *glyphs);

@@ -1,0 +1,122 @@
+#include "protocols/es7922/screen.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct screen_size screen_model_size(unsigned model)
+{
+    static const struct screen_size sizes[] = {{24, 80}, {32, 80}, {43, 80}, {27, 132}};
+
+    return sizes[model - SCREEN_MODEL_MIN];
+}
+
+unsigned screen_model_for(unsigned rows, unsigned columns)
+{
+    unsigned model = SCREEN_MODEL_MAX;
+
+    while (model > SCREEN_MODEL_MIN &&
+           (screen_model_size(model).rows > rows || screen_model_size(model).columns > columns))
+        model--;
+    return model;
+}
+
+bool screen_init(struct screen *screen, unsigned model)
+{
+    struct screen_size largest = screen_model_size(model);
+
+    screen->model = model;
+    screen->cells = malloc(sizeof *screen->cells * largest.rows * largest.columns);
+    if (!screen->cells)
+        return false;
+    screen_erase(screen, false);
+    return true;
+}
+
+void screen_release(struct screen *screen)
+{
+    free(screen->cells);
+    screen->cells = NULL;
+}
+
+void screen_erase(struct screen *screen, bool alternate)
+{
+    struct screen_size size = screen_model_size(alternate ? screen->model : SCREEN_MODEL_MIN);
+
+    screen->alternate = alternate;
+    screen->rows = size.rows;
+    screen->columns = size.columns;
+    screen->size = size.rows * size.columns;
+    screen->cursor = 0;
+    memset(screen->cells, 0, sizeof *screen->cells * screen->size);
+}
+
+void screen_erase_input(struct screen *screen)
+{
+    struct cell *field = screen_field(screen, 0);
+
+    if (!field) {
+        screen_erase(screen, screen->alternate);
+        return;
+    }
+    for (struct cell *cell = screen->cells; cell < screen->cells + screen->size; cell++) {
+        if (cell->is_field)
+            field = cell;
+        if (field->code & FIELD_PROTECTED)
+            continue;
+        if (cell->is_field)
+            cell->code &= (uint8_t)~FIELD_MODIFIED;
+        else
+            cell_erase(cell);
+    }
+    screen->cursor = screen_next_input(screen, 0);
+}
+
+void screen_print(struct screen *screen, uint8_t code)
+{
+    unsigned last_row = screen->size - screen->columns;
+
+    if (code == EBCDIC_NL)
+        screen->cursor += screen->columns - screen->cursor % screen->columns;
+    else
+        screen->cells[screen->cursor++] = (struct cell){.code = code};
+    if (screen->cursor < screen->size)
+        return;
+    memmove(screen->cells, screen->cells + screen->columns, sizeof *screen->cells * last_row);
+    memset(screen->cells + last_row, 0, sizeof *screen->cells * screen->columns);
+    screen->cursor = last_row;
+}
+
+struct cell *screen_field(const struct screen *screen, unsigned address)
+{
+    for (unsigned left = screen->size; left > 0; left--) {
+        if (screen->cells[address].is_field)
+            return &screen->cells[address];
+        address = screen_previous(screen, address);
+    }
+    return NULL;
+}
+
+bool screen_is_input(const struct screen *screen, unsigned address)
+{
+    const struct cell *field = screen_field(screen, address);
+
+    return !field || (field != &screen->cells[address] && !(field->code & FIELD_PROTECTED));
+}
+
+bool screen_starts_input(const struct screen *screen, unsigned address)
+{
+    const struct cell *before = &screen->cells[screen_previous(screen, address)];
+
+    return before->is_field && !(before->code & FIELD_PROTECTED) &&
+           !screen->cells[address].is_field;
+}
+
+unsigned screen_next_input(const struct screen *screen, unsigned address)
+{
+    for (unsigned left = screen->size; left > 0; left--) {
+        address = screen_next(screen, address);
+        if (screen_starts_input(screen, address))
+            return address;
+    }
+    return 0;
+}

@@ -1,0 +1,233 @@
+#include "protocols/es7922/station.h"
+
+#include "protocols/es7922/query.h"
+#include "protocols/es7922/write.h"
+
+enum { PARTITION_IMPLICIT = 0x00, PARTITION_QUERY = 0xFF };
+enum { READ_QUERY = 0x02, READ_QUERY_LIST = 0x03 };
+enum { LIST_ONLY = 0x00, LIST_EQUIVALENT = 0x40, LIST_ALL = 0x80 };
+enum { ERASE_TO_ALTERNATE = 0x80 };
+
+static const char FIELD_CUT_SHORT[] = "a structured field is cut short";
+static const char NO_SUCH_PARTITION[] = "a structured field names an unknown partition";
+static const char NO_SUCH_COMMAND[] = "the command is unknown";
+
+bool station_init(struct station *station, unsigned model, unsigned codepage)
+{
+    *station = (struct station){.codepage = codepage, .aid = AID_NONE, .lock = LOCK_CONNECTING};
+    return screen_init(&station->screen, model);
+}
+
+void station_release(struct station *station)
+{
+    screen_release(&station->screen);
+}
+
+void station_unlock(struct station *station)
+{
+    station->lock = LOCK_NONE;
+    station->insert = false;
+}
+
+void station_read_modified(const struct station *station, struct buf *reply)
+{
+    read_modified(&station->screen, &station->format, station->aid, false, reply);
+}
+
+static void restore_keyboard(struct station *station)
+{
+    station->aid = AID_NONE;
+    station_unlock(station);
+}
+
+static void reset_modified_tags(struct screen *screen)
+{
+    for (struct cell *cell = screen->cells; cell < screen->cells + screen->size; cell++) {
+        if (cell->is_field)
+            cell->code &= (uint8_t)~FIELD_MODIFIED;
+    }
+}
+
+/* The WCC holds even for a broken record, which must not leave the keyboard locked. */
+static const char *write_screen(struct station *station, struct span data, bool erased)
+{
+    uint8_t wcc;
+
+    if (!span_take_u8(&data, &wcc))
+        return NULL;
+    if (erased && (wcc & WCC_RESET))
+        station->format = (struct reply_format){0};
+    if (!erased && (wcc & WCC_RESET_MDT))
+        reset_modified_tags(&station->screen);
+    if (wcc & WCC_ALARM)
+        station->alarm = true;
+    if (wcc & WCC_RESTORE)
+        restore_keyboard(station);
+    else if (station->lock == LOCK_WAIT)
+        station->lock = LOCK_SYSTEM;
+    else if (station->lock == LOCK_CONNECTING)
+        station->lock = LOCK_NONE;
+    station->paste = PASTE_IN_LINE;
+    return write_orders(&station->screen, data);
+}
+
+static const char *write_command(struct station *station, uint8_t command, struct span data)
+{
+    switch (command) {
+    case COMMAND_W:
+    case COMMAND_SNA_W:
+        return write_screen(station, data, false);
+    case COMMAND_EW:
+    case COMMAND_SNA_EW:
+        screen_erase(&station->screen, false);
+        return write_screen(station, data, true);
+    case COMMAND_EWA:
+    case COMMAND_SNA_EWA:
+        screen_erase(&station->screen, true);
+        return write_screen(station, data, true);
+    case COMMAND_EAU:
+    case COMMAND_SNA_EAU:
+        screen_erase_input(&station->screen);
+        restore_keyboard(station);
+        return NULL;
+    default:
+        return NO_SUCH_COMMAND;
+    }
+}
+
+/* False if the command is not a read. */
+static bool read_command(const struct station *station, uint8_t command, uint8_t aid,
+                         struct buf *reply)
+{
+    bool all = command == COMMAND_RMA || command == COMMAND_SNA_RMA;
+
+    if (command == COMMAND_RB || command == COMMAND_SNA_RB)
+        read_buffer(&station->screen, &station->format, aid, reply);
+    else if (all || command == COMMAND_RM || command == COMMAND_SNA_RM)
+        read_modified(&station->screen, &station->format, aid, all, reply);
+    else
+        return false;
+    return true;
+}
+
+static const char *query(const struct station *station, uint8_t type, struct span list,
+                         struct buf *reply)
+{
+    struct query_device device = {station->screen.model, station->codepage};
+    uint8_t request = LIST_ALL;
+
+    if (type == READ_QUERY_LIST && !span_take_u8(&list, &request))
+        return FIELD_CUT_SHORT;
+    if (request == LIST_ONLY)
+        query_reply_list(&device, list, reply);
+    else if (request == LIST_EQUIVALENT || request == LIST_ALL)
+        query_reply_all(&device, reply);
+    else
+        return "a Query List is of an unknown kind";
+    return NULL;
+}
+
+static const char *read_partition(const struct station *station, struct span body,
+                                  struct buf *reply)
+{
+    uint8_t partition, type;
+
+    if (!span_take_u8(&body, &partition) || !span_take_u8(&body, &type))
+        return FIELD_CUT_SHORT;
+    if (buf_len(reply) > 0)
+        return "a record asks for two replies";
+    if (type == READ_QUERY || type == READ_QUERY_LIST)
+        return partition == PARTITION_QUERY ? query(station, type, body, reply) : NO_SUCH_PARTITION;
+    if (partition != PARTITION_IMPLICIT)
+        return NO_SUCH_PARTITION;
+    return read_command(station, type, AID_READ_PARTITION, reply) ? NULL : NO_SUCH_COMMAND;
+}
+
+static const char *erase_reset(struct station *station, struct span body)
+{
+    uint8_t flags;
+
+    if (!span_take_u8(&body, &flags))
+        return FIELD_CUT_SHORT;
+    screen_erase(&station->screen, flags & ERASE_TO_ALTERNATE);
+    return NULL;
+}
+
+static const char *set_reply_mode(struct station *station, uint8_t mode, struct span types)
+{
+    struct reply_format format = {.mode = mode};
+    uint8_t type;
+
+    if (mode > REPLY_CHARACTER)
+        return "the reply mode is unknown";
+    while (span_take_u8(&types, &type)) {
+        format.foreground |= type == ATTRIBUTE_FOREGROUND;
+        format.background |= type == ATTRIBUTE_BACKGROUND;
+        format.highlight |= type == ATTRIBUTE_HIGHLIGHT;
+        format.charset |= type == ATTRIBUTE_CHARSET;
+    }
+    station->format = format;
+    return NULL;
+}
+
+/* For the structured fields whose body is a partition, an operation and its data. */
+static const char *to_partition(struct station *station, struct span body,
+                                const char *(*operate)(struct station *, uint8_t, struct span))
+{
+    uint8_t partition, operation;
+
+    if (!span_take_u8(&body, &partition) || !span_take_u8(&body, &operation))
+        return FIELD_CUT_SHORT;
+    return partition == PARTITION_IMPLICIT ? operate(station, operation, body) : NO_SUCH_PARTITION;
+}
+
+static const char *structured_field(struct station *station, struct span body, struct buf *reply)
+{
+    uint8_t id;
+
+    if (!span_take_u8(&body, &id))
+        return FIELD_CUT_SHORT;
+    switch (id) {
+    case SF_READ_PARTITION:
+        return read_partition(station, body, reply);
+    case SF_ERASE_RESET:
+        return erase_reset(station, body);
+    case SF_SET_REPLY_MODE:
+        return to_partition(station, body, set_reply_mode);
+    case SF_OUTBOUND_3270DS:
+        return to_partition(station, body, write_command);
+    default:
+        return "a structured field is unknown";
+    }
+}
+
+/* A field's length counts its own two bytes. A length of 0 stands for the rest of the record. */
+static const char *write_structured_fields(struct station *station, struct span fields,
+                                           struct buf *reply)
+{
+    const char *fault = NULL;
+
+    while (fields.len > 0 && !fault) {
+        struct span body;
+        uint16_t length;
+
+        if (!span_take_u16(&fields, &length) || length == 1 ||
+            !span_take(&fields, length ? length - 2U : fields.len, &body))
+            return FIELD_CUT_SHORT;
+        fault = structured_field(station, body, reply);
+    }
+    return fault;
+}
+
+const char *station_receive(struct station *station, struct span record, struct buf *reply)
+{
+    uint8_t command;
+
+    if (!span_take_u8(&record, &command) || command == COMMAND_NOP)
+        return NULL;
+    if (command == COMMAND_WSF || command == COMMAND_SNA_WSF)
+        return write_structured_fields(station, record, reply);
+    if (read_command(station, command, station->aid, reply))
+        return NULL;
+    return write_command(station, command, record);
+}

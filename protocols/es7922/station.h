@@ -1,0 +1,50 @@
+/*
+ * A 3270 display station: a screen, and the state that the host and the keyboard share.
+ *
+ * It knows no transport. The host's side is station_receive(), and the operator's side is
+ * keyboard.h. After an attention key, a TN3270 link sends station_read_modified() unasked, while a
+ * channel waits for the host's own Read Modified.
+ */
+#pragma once
+
+#include "protocols/es7922/read.h"
+
+/* Why input is inhibited. */
+enum lock {
+    LOCK_NONE,
+    LOCK_CONNECTING, /* the host has not written yet */
+    LOCK_WAIT,       /* the host has not answered an attention key */
+    LOCK_SYSTEM,     /* it has answered, and keeps the keyboard */
+    LOCK_PROTECTED,  /* the operator typed outside an input field */
+    LOCK_OVERFLOW,   /* the operator inserted into a full field */
+};
+
+/* Where the last key, if it was pasted, left the cursor. */
+enum paste_state { PASTE_IN_LINE, PASTE_ON_NEW_LINE, PASTE_PAST_END };
+
+struct station {
+    struct screen screen;
+    unsigned codepage; /* IBM's number, for the query reply */
+    struct reply_format format;
+    uint8_t aid;
+    enum lock lock;
+    enum paste_state paste;
+    bool insert;
+    bool alarm; /* whoever sounds it clears it */
+};
+
+/* False without memory. */
+bool station_init(struct station *station, unsigned model, unsigned codepage);
+void station_release(struct station *station);
+
+/*
+ * Carries out one record of the host's: a command and its data. If that calls for an answer, it
+ * goes into `reply`, which is empty and has room for READ_REPLY_MAX. Returns NULL, or the fault up
+ * to which the record was applied.
+ */
+const char *station_receive(struct station *station, struct span record, struct buf *reply);
+
+void station_read_modified(const struct station *station, struct buf *reply);
+
+/* Frees the keyboard, as the Reset key does. */
+void station_unlock(struct station *station);

@@ -1,0 +1,251 @@
+#include "protocols/es7922/write.h"
+
+#include "protocols/base/util.h"
+
+static const char CUT_SHORT[] = "the record ends inside an order";
+static const char OFF_SCREEN[] = "an address is beyond the screen";
+
+struct writer {
+    struct screen *screen;
+    struct span input;
+    unsigned address;
+    struct cell pen; /* the character attributes that SA has set */
+    bool tab_erases; /* a PT here would null the rest of its field */
+    const char *fault;
+};
+
+static bool take_byte(struct writer *writer, uint8_t *byte)
+{
+    if (span_take_u8(&writer->input, byte))
+        return true;
+    writer->fault = CUT_SHORT;
+    return false;
+}
+
+/* An address has 14 bits if the top two are clear, and else 6 in each byte. */
+static bool take_address(struct writer *writer, unsigned *address)
+{
+    uint8_t high, low;
+
+    if (!take_byte(writer, &high) || !take_byte(writer, &low))
+        return false;
+    *address = high & 0xC0 ? (high & 0x3FU) << 6 | (low & 0x3FU) : (unsigned)high << 8 | low;
+    if (*address >= writer->screen->size)
+        writer->fault = OFF_SCREEN;
+    return !writer->fault;
+}
+
+/* Types that this display lacks, such as outlining and validation, are passed over. */
+static bool take_attribute(struct writer *writer, struct cell *cell)
+{
+    uint8_t type, value;
+
+    if (!take_byte(writer, &type) || !take_byte(writer, &value))
+        return false;
+    if (type == ATTRIBUTE_FIELD && cell->is_field)
+        cell->code = value & FIELD_BITS;
+    else if (type == ATTRIBUTE_ALL && !cell->is_field)
+        *cell = (struct cell){0};
+    else if (type == ATTRIBUTE_HIGHLIGHT)
+        cell->highlight = value & 0x0FU;
+    else if (type == ATTRIBUTE_FOREGROUND)
+        cell->foreground = value >= 0xF0 ? value : COLOUR_DEFAULT;
+    else if (type == ATTRIBUTE_BACKGROUND)
+        cell->background = value >= 0xF0 ? value : COLOUR_DEFAULT;
+    else if (type == ATTRIBUTE_CHARSET)
+        cell->apl = value == CHARSET_APL;
+    return true;
+}
+
+static bool take_attributes(struct writer *writer, struct cell *field)
+{
+    uint8_t count;
+
+    if (!take_byte(writer, &count))
+        return false;
+    while (count > 0 && take_attribute(writer, field))
+        count--;
+    return count == 0;
+}
+
+/* Completes a character whose first byte is in `cell`. */
+static bool take_escaped(struct writer *writer, struct cell *cell)
+{
+    cell->escaped = cell->code == ORDER_GE;
+    return !cell->escaped || take_byte(writer, &cell->code);
+}
+
+static void put(struct writer *writer, struct cell cell)
+{
+    writer->screen->cells[writer->address] = cell;
+    writer->address = screen_next(writer->screen, writer->address);
+}
+
+/* Most of a record is text, so this stores all that comes before the next control at once. */
+static void put_text(struct writer *writer)
+{
+    struct screen *screen = writer->screen;
+    struct cell *cells = screen->cells + writer->address, pen = writer->pen;
+    const uint8_t *text = writer->input.data;
+    size_t room = MIN_OF(writer->input.len, screen->size - writer->address), count = 0;
+
+    for (; count < room && text[count] >= EBCDIC_BLANK; count++) {
+        cells[count] = pen;
+        cells[count].code = text[count];
+    }
+    span_split(&writer->input, count);
+    writer->address = (writer->address + (unsigned)count) % screen->size;
+    writer->tab_erases = true;
+}
+
+static void put_character(struct writer *writer, uint8_t first)
+{
+    struct cell cell = writer->pen;
+
+    cell.code = first;
+    if (take_escaped(writer, &cell))
+        put(writer, cell);
+    writer->tab_erases = true;
+}
+
+static void start_field(struct writer *writer)
+{
+    uint8_t attribute;
+
+    if (take_byte(writer, &attribute))
+        put(writer, (struct cell){.code = attribute & FIELD_BITS, .is_field = true});
+}
+
+static void start_field_extended(struct writer *writer)
+{
+    struct cell field = {.is_field = true};
+
+    if (take_attributes(writer, &field))
+        put(writer, field);
+}
+
+static void modify_field(struct writer *writer)
+{
+    struct cell cell = writer->screen->cells[writer->address];
+
+    if (take_attributes(writer, &cell) && cell.is_field)
+        put(writer, cell);
+}
+
+static void repeat_to_address(struct writer *writer)
+{
+    struct cell cell = writer->pen;
+    unsigned stop;
+
+    if (!take_address(writer, &stop) || !take_byte(writer, &cell.code) ||
+        !take_escaped(writer, &cell))
+        return;
+    do
+        put(writer, cell);
+    while (writer->address != stop);
+}
+
+static void erase_unprotected_to_address(struct writer *writer)
+{
+    struct screen *screen = writer->screen;
+    const struct cell *field = screen_field(screen, writer->address);
+    unsigned stop;
+
+    if (!take_address(writer, &stop))
+        return;
+    do {
+        struct cell *cell = &screen->cells[writer->address];
+
+        if (cell->is_field)
+            field = cell;
+        else if (!field || !(field->code & FIELD_PROTECTED))
+            cell_erase(cell);
+        writer->address = screen_next(screen, writer->address);
+    } while (writer->address != stop);
+}
+
+/* The search stops at address 0. A PT that was erasing there leaves the next one to go on. */
+static void program_tab(struct writer *writer, bool erase)
+{
+    struct screen *screen = writer->screen;
+    const struct cell *here = &screen->cells[writer->address];
+
+    if (here->is_field && !(here->code & FIELD_PROTECTED)) {
+        writer->address = screen_next(screen, writer->address);
+        return;
+    }
+    unsigned stop = screen_next_input(screen, writer->address);
+    if (stop < writer->address)
+        stop = 0;
+    while (erase && writer->address != stop && !screen->cells[writer->address].is_field)
+        put(writer, (struct cell){0});
+    writer->address = stop;
+    writer->tab_erases = erase && stop == 0;
+}
+
+/* A control that is neither an order nor a character of the buffer is passed over. */
+static void obey(struct writer *writer, uint8_t control)
+{
+    bool tab_erases = writer->tab_erases;
+
+    writer->tab_erases = false;
+    switch (control) {
+    case ORDER_SF:
+        start_field(writer);
+        break;
+    case ORDER_SFE:
+        start_field_extended(writer);
+        break;
+    case ORDER_MF:
+        modify_field(writer);
+        break;
+    case ORDER_SBA:
+        take_address(writer, &writer->address);
+        break;
+    case ORDER_SA:
+        take_attribute(writer, &writer->pen);
+        break;
+    case ORDER_IC:
+        writer->screen->cursor = writer->address;
+        break;
+    case ORDER_PT:
+        program_tab(writer, tab_erases);
+        break;
+    case ORDER_RA:
+        repeat_to_address(writer);
+        break;
+    case ORDER_EUA:
+        erase_unprotected_to_address(writer);
+        break;
+    case ORDER_GE:
+    case EBCDIC_NULL:
+    case EBCDIC_FF:
+    case EBCDIC_CR:
+    case EBCDIC_SO:
+    case EBCDIC_SI:
+    case EBCDIC_NL:
+    case EBCDIC_EM:
+    case EBCDIC_DUP:
+    case EBCDIC_FM:
+    case EBCDIC_LF:
+    case EBCDIC_SUB:
+        put_character(writer, control);
+        break;
+    default:
+        break;
+    }
+}
+
+const char *write_orders(struct screen *screen, struct span orders)
+{
+    struct writer writer = {.screen = screen, .input = orders, .address = screen->cursor};
+    uint8_t control;
+
+    while (writer.input.len > 0 && !writer.fault) {
+        if (writer.input.data[0] >= EBCDIC_BLANK)
+            put_text(&writer);
+        else if (take_byte(&writer, &control))
+            obey(&writer, control);
+    }
+    return writer.fault;
+}
