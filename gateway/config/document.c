@@ -174,6 +174,8 @@ static const char *explain(const json_error_t *error)
         {"unexpected newline", "a string does not end on its line; expected a double quote"},
         {"invalid escape", "a backslash starts no escape; expected \\\\ for the character itself"},
         {"invalid Unicode", "a \\u escape names no character"},
+        {"\\u0000", "a string holds \\u0000, which is not text"},
+        {"NUL byte", "a key holds \\u0000, which is not text"},
         {"control character", "a string holds a tab or another control character"},
         {"maximum parsing depth", "lists and objects are nested too deeply"},
     };

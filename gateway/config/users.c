@@ -1,8 +1,11 @@
 #include <crypt.h>
+#include <ctype.h>
+#include <openssl/evp.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 #include "gateway/config/sections.h"
+
+enum { KEY_TEXT_SIZE = 4096 };
 
 /* The length of the method and its cost, such as `$y$j9T`: all before the last two `$`. */
 static size_t method_length(const char *hash)
@@ -20,6 +23,15 @@ static bool has_same_form(const char *a, const char *b)
            strncmp(a, b, method_length(a) + 1) == 0;
 }
 
+static bool ends_in_base64(const char *hash)
+{
+    const char *end = strrchr(hash, '$') + 1;
+
+    while (isalnum((unsigned char)*end) || *end == '.' || *end == '/')
+        end++;
+    return *end == '\0';
+}
+
 /*
  * libcrypt takes any two letters for a DES salt, and passes a hash that was cut short. Only hashing
  * shows how long a whole one is. That is slow by design, so it is done once for each form.
@@ -28,7 +40,7 @@ static bool is_whole_hash(const struct config *config, const char *hash)
 {
     struct crypt_data work = {0};
 
-    if (hash[0] != '$' || crypt_checksalt(hash) == CRYPT_SALT_INVALID)
+    if (hash[0] != '$' || !ends_in_base64(hash) || crypt_checksalt(hash) == CRYPT_SALT_INVALID)
         return false;
     for (size_t i = 0; i < config->user_count; i++)
         if (config->users[i].password_hash && has_same_form(config->users[i].password_hash, hash))
@@ -49,32 +61,31 @@ static const char *read_password_hash(struct value value)
     return NULL;
 }
 
-/* libssh believes the type that it is told, and ignores what follows a key. */
-static bool is_written_as(ssh_key key, const char *base64)
+/* libssh believes the type that it is told. A key starts with its own: RFC 4253, section 6.6. */
+static bool is_of_type(const char *base64, const char *type_name)
 {
-    char *written = NULL;
-    bool same = ssh_pki_export_pubkey_base64(key, &written) == SSH_OK && !strcmp(written, base64);
+    uint8_t bytes[KEY_TEXT_SIZE];
+    int len = EVP_DecodeBlock(bytes, (const uint8_t *)base64, (int)strlen(base64));
+    struct span blob = span_of(bytes, (size_t)MAX_OF(len, 0));
+    uint16_t high, low;
 
-    ssh_string_free_char(written);
-    return same;
+    return span_take_u16(&blob, &high) && span_take_u16(&blob, &low) && high == 0 &&
+           span_equal(span_split(&blob, low), span_of_text(type_name));
 }
 
 /* Options, as in `from="..." ssh-ed25519 ...`, would not be honoured, so they do not parse. */
 static ssh_key parse_ssh_key(const char *line)
 {
-    char type_name[64], base64[4096];
+    char type_name[64], base64[KEY_TEXT_SIZE];
     ssh_key key = NULL;
 
-    if (sscanf(line, "%63s %4095s", type_name, base64) != 2 || strstr(type_name, "-cert-"))
+    if (sscanf(line, "%63s %4095s", type_name, base64) != 2 || strstr(type_name, "-cert-") ||
+        !is_of_type(base64, type_name))
         return NULL;
     enum ssh_keytypes_e type = ssh_key_type_from_name(type_name);
-    if (type == SSH_KEYTYPE_UNKNOWN || type == SSH_KEYTYPE_DSS ||
-        ssh_pki_import_pubkey_base64(base64, type, &key) != SSH_OK)
+    if (type == SSH_KEYTYPE_UNKNOWN || type == SSH_KEYTYPE_DSS)
         return NULL;
-    if (is_written_as(key, base64))
-        return key;
-    ssh_key_free(key);
-    return NULL;
+    return ssh_pki_import_pubkey_base64(base64, type, &key) == SSH_OK ? key : NULL;
 }
 
 static void read_ssh_keys(struct value list, struct user_config *user)

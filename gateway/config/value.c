@@ -11,7 +11,7 @@
 #include "gateway/config/spelling.h"
 #include "protocols/base/utf8.h"
 
-enum { SHOWN_MAX = 60, PHRASE_SIZE = 512 };
+enum { SHOWN_MAX = 60, PHRASE_SIZE = 512, NO_BREAK_SPACE = 0xA0 };
 
 static const char DIGITS[] = "0123456789";
 
@@ -76,15 +76,25 @@ void value_reject(struct value value, const char *expected, const char *nearest)
         value_fault(value, "found %s, expected %s", found, expected);
 }
 
+/* Text that was copied from a web page brings no-break spaces. */
+static bool is_blank(uint32_t code)
+{
+    return code == ' ' || code == '\t' || code == '\r' || code == '\n' || code == NO_BREAK_SPACE;
+}
+
 static struct span trimmed(const json_t *string)
 {
-    struct span text = span_of(json_string_value(string), json_string_length(string));
+    struct span rest = span_of(json_string_value(string), json_string_length(string));
+    struct span from_first = rest;
+    size_t len = 0;
 
-    while (text.len > 0 && isspace(text.data[0]))
-        span_split(&text, 1);
-    while (text.len > 0 && isspace(text.data[text.len - 1]))
-        text.len--;
-    return text;
+    for (uint32_t code; utf8_take(&rest, &code);) {
+        if (!is_blank(code))
+            len = from_first.len - rest.len;
+        else if (len == 0)
+            from_first = rest;
+    }
+    return span_split(&from_first, len);
 }
 
 static bool has_control(struct span text)
@@ -105,6 +115,13 @@ const char *value_text(struct value value, const char *expected)
     return reader_print(value.reader, "%.*s", (int)text.len, (const char *)text.data);
 }
 
+/* Spreadsheets and some JSON writers turn 60 into 60.0. But 1.000 may be a thousand. */
+static void skip_zero_fraction(const char **text)
+{
+    if (strncmp(*text, ".0", 2) == 0)
+        *text += 2;
+}
+
 bool value_is(struct value value, const char *word)
 {
     if (json_is_boolean(value.json))
@@ -112,7 +129,14 @@ bool value_is(struct value value, const char *word)
     if (!json_is_string(value.json))
         return false;
     struct span text = trimmed(value.json);
-    return text.len == strlen(word) && strncasecmp((const char *)text.data, word, text.len) == 0;
+    const char *start = (const char *)text.data;
+    if (strncasecmp(start, word, strlen(word)) != 0)
+        return false;
+
+    const char *end = start + strlen(word);
+    if (isdigit((unsigned char)word[0]))
+        skip_zero_fraction(&end);
+    return (size_t)(end - start) == text.len;
 }
 
 void value_list_words(char *phrase, size_t size, const char *const *words)
@@ -155,13 +179,6 @@ bool value_flag(struct value value, bool *flag)
         return false;
     *flag = index == 0;
     return true;
-}
-
-/* Spreadsheets and some JSON writers turn 60 into 60.0. But 1.000 may be a thousand. */
-static void skip_zero_fraction(const char **text)
-{
-    if (strncmp(*text, ".0", 2) == 0)
-        *text += 2;
 }
 
 bool value_number(struct value value, unsigned least, unsigned most, unsigned *number)
