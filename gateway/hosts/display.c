@@ -74,14 +74,21 @@ static void press(struct display *display, struct stroke stroke)
         display->events->aid(display);
 }
 
+static bool first_waiting(const struct display *display, struct stroke *stroke)
+{
+    struct span waiting = buf_span(&display->type_ahead);
+
+    if (!waiting.data || waiting.len < sizeof *stroke)
+        return false;
+    memcpy(stroke, waiting.data, sizeof *stroke);
+    return true;
+}
+
 static void type_waiting_keys(struct display *display)
 {
     struct stroke stroke;
 
-    while (buf_len(&display->type_ahead) > 0) {
-        memcpy(&stroke, buf_span(&display->type_ahead).data, sizeof stroke);
-        if (keyboard_must_wait(&display->station, stroke))
-            return;
+    while (first_waiting(display, &stroke) && !keyboard_must_wait(&display->station, stroke)) {
         buf_consume(&display->type_ahead, sizeof stroke);
         press(display, stroke);
     }

@@ -133,7 +133,7 @@ void query_reply_list(const struct query_device *device, struct span wanted, str
         uint8_t storage[BODY_MAX];
         struct buf body = buf_over(storage, sizeof storage);
 
-        if (wanted.len == 0 || !memchr(wanted.data, replies[i].code, wanted.len))
+        if (!wanted.data || !memchr(wanted.data, replies[i].code, wanted.len))
             continue;
         replies[i].describe(device, &body);
         append_reply(out, replies[i].code, buf_span(&body));

@@ -40,7 +40,7 @@ static uint8_t value_of(const struct cell *cell, enum attribute_type type)
 
 static void report_change(struct reader *reader, const struct cell *cell, enum attribute_type type)
 {
-    const uint8_t order[] = {ORDER_SA, type, value_of(cell, type)};
+    const uint8_t order[] = {ORDER_SA, (uint8_t)type, value_of(cell, type)};
 
     if (value_of(cell, type) != value_of(&reader->pen, type))
         buf_append(reader->out, span_of(order, sizeof order));

@@ -138,7 +138,7 @@ static void a_query_gets_the_replies_that_its_summary_lists(void **state)
 
     assert_null(receive(bench, BYTES("\xF3\x00\x05\x01\xFF\x02")));
     struct span reply = buf_span(&bench->reply);
-    assert_true(span_take_prefix(&reply, BYTES("\x88")));
+    assert_span_equal(span_split(&reply, 1), BYTES("\x88"));
     for (size_t i = 0; i < summary.len; i++) {
         assert_true(span_take_u16(&reply, &length) && span_take(&reply, length - 2U, &body));
         assert_true(span_take_prefix(&body, BYTES("\x81")));
