@@ -2,6 +2,7 @@
  */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "protocols/base/util.h"
@@ -21,3 +22,9 @@ void log_event(enum log_level level, const char *event, const struct log_subject
 #define log_info(...) log_event(LOG_LEVEL_INFO, __VA_ARGS__)
 #define log_warning(...) log_event(LOG_LEVEL_WARNING, __VA_ARGS__)
 #define log_error(...) log_event(LOG_LEVEL_ERROR, __VA_ARGS__)
+
+/* Between these two, lines are written from the pool. Outside them they are written at once. */
+void log_open(void);
+void log_close(void);
+
+void log_use_json(bool json);

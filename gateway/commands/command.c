@@ -24,13 +24,18 @@ enum exit_status command_bad_option(char **argv, int getopt_result)
     return command_misused(argv[0], "unknown option %s", argv[optind - 1]);
 }
 
+void command_print_errors(struct buf *errors)
+{
+    if (buf_len(errors) > 0)
+        fwrite(buf_span(errors).data, 1, buf_len(errors), stderr);
+    buf_clear(errors);
+}
+
 struct config *command_load_config(const char *path)
 {
     struct buf errors = buf_with_cap(CONFIG_ERRORS_MAX);
     struct config *config = config_load(path, &errors);
 
-    if (buf_len(&errors) > 0)
-        fwrite(buf_span(&errors).data, 1, buf_len(&errors), stderr);
-    buf_clear(&errors);
+    command_print_errors(&errors);
     return config;
 }

@@ -19,5 +19,8 @@ enum exit_status command_misused(const char *name, const char *format, ...) PRIN
 /* The complaint for what getopt_long() just refused, given options that start with ":". */
 enum exit_status command_bad_option(char **argv, int getopt_result);
 
+/* Prints to stderr, and clears the buffer. */
+void command_print_errors(struct buf *errors);
+
 /* Loads a configuration file, or prints its faults and returns NULL. */
 struct config *command_load_config(const char *path);

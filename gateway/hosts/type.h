@@ -10,6 +10,7 @@
 #include "protocols/ansi/keys.h"
 
 struct host;
+struct host_config;
 struct session;
 
 /* A key of the host's own terminal, as the Ctrl+G menu lists and sends it. */
@@ -22,9 +23,14 @@ struct host_driver {
     /* The session owns the whole window, on the alternate screen. Otherwise its output scrolls. */
     bool full_screen;
 
-    /* Optional, for what the sessions of a host share in `host->shared`. False without memory. */
+    /* Optional, for what the sessions of a host share in `host->shared`. False on failure. */
     bool (*start)(struct host *host);
+    /* Optional. The sessions have been closed. Nothing may refer to `host` after this. */
     void (*stop)(struct host *host);
+    /* Optional. A reload has replaced `host->config` and the table. `old` lasts for the call. */
+    void (*reconfigure)(struct host *host, const struct host_config *old);
+    /* Optional. The operator has blocked or unblocked the host or some of its terminals. */
+    void (*block_changed)(struct host *host);
 
     /* Sets `session->link` and starts to reach the host. False without memory. */
     bool (*open)(struct session *session);
@@ -33,6 +39,8 @@ struct host_driver {
 
     /* False if there is no room. The key then comes again after session_want_input(). */
     bool (*key)(struct session *session, const struct key *key);
+    /* In place of `key` for a session that is not SESSION_KEYS. Returns how many it took. */
+    size_t (*bytes)(struct session *session, struct span typed);
     /* Optional. The keys that arrived together have all been given: a good moment to paint. */
     void (*keys_done)(struct session *session);
 

@@ -56,7 +56,7 @@ bool endpoint_parse(struct endpoint *endpoint, const char *text)
            is_host_name(endpoint->host);
 }
 
-static bool parse_ip(union address *address, const char *ip, uint16_t port)
+bool address_parse(union address *address, const char *ip, uint16_t port)
 {
     memset(address, 0, sizeof *address);
     if (inet_pton(AF_INET, ip, &address->v4.sin_addr) == 1) {
@@ -73,7 +73,7 @@ bool address_of_endpoint(union address *address, const struct endpoint *endpoint
 {
     bool local = strcasecmp(endpoint->host, "localhost") == 0;
 
-    return parse_ip(address, local ? "127.0.0.1" : endpoint->host, endpoint->port);
+    return address_parse(address, local ? "127.0.0.1" : endpoint->host, endpoint->port);
 }
 
 socklen_t address_size(const union address *address)
@@ -147,7 +147,7 @@ bool network_parse(struct network *network, const char *text)
     union address address;
     unsigned bits;
 
-    if (!copy_text(ip, sizeof ip, text, len) || !parse_ip(&address, ip, 0))
+    if (!copy_text(ip, sizeof ip, text, len) || !address_parse(&address, ip, 0))
         return false;
     *network = network_of(&address);
     if (text[len] == '\0')

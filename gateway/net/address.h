@@ -34,6 +34,9 @@ struct endpoint {
 /* Reads `NAME:PORT`, `1.2.3.4:PORT` or `[::1]:PORT`, with a port of 1 to 65535. */
 bool endpoint_parse(struct endpoint *endpoint, const char *text);
 
+/* False unless `ip` is a numeric address. */
+bool address_parse(union address *address, const char *ip, uint16_t port);
+
 /* False unless the endpoint's host is a numeric address or `localhost`. */
 bool address_of_endpoint(union address *address, const struct endpoint *endpoint);
 

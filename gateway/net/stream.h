@@ -22,7 +22,8 @@ enum stream_end {
     STREAM_UNREACHABLE, /* refused, or no answer to the dial */
     STREAM_UNTRUSTED,   /* the TLS handshake failed */
     STREAM_HUNG_UP,     /* the peer closed */
-    STREAM_BROKEN,      /* reset, timed out, overrun, or out of memory */
+    STREAM_BROKEN,      /* reset, timed out or overrun */
+    STREAM_EXHAUSTED,   /* the gateway has run out of memory or descriptors */
 };
 
 struct stream_events {

@@ -1,7 +1,6 @@
 #include "gateway/net/tls.h"
 
 #include <openssl/err.h>
-#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -79,4 +78,25 @@ SSL_CTX *tls_client_context(const char *ca, char error[static TLS_ERROR_SIZE])
         return fail(context, "the authority", ca ? ca : "of this system", error);
     SSL_CTX_set_verify(context, SSL_VERIFY_PEER, NULL);
     return context;
+}
+
+bool tls_peer_name(const SSL *tls, char *name, size_t size)
+{
+    X509 *certificate = SSL_get0_peer_certificate(tls);
+    unsigned char *text = NULL;
+
+    if (!certificate || SSL_get_verify_result(tls) != X509_V_OK)
+        return false;
+    X509_NAME *subject = X509_get_subject_name(certificate);
+    int at = X509_NAME_get_index_by_NID(subject, NID_commonName, -1);
+    if (at < 0 || X509_NAME_get_index_by_NID(subject, NID_commonName, at) >= 0)
+        return false;
+
+    int len =
+        ASN1_STRING_to_UTF8(&text, X509_NAME_ENTRY_get_data(X509_NAME_get_entry(subject, at)));
+    bool usable = len > 0 && (size_t)len < size && !memchr(text, '\0', (size_t)len);
+    if (usable)
+        snprintf(name, size, "%.*s", len, text);
+    OPENSSL_free(text);
+    return usable;
 }

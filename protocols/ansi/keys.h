@@ -73,7 +73,7 @@ struct key_decoder {
     struct utf8_decoder utf8;
     uint16_t parameters[3];
     uint8_t state, count, marker;
-    bool alt, after_cr, pasting, gave_up;
+    bool alt, after_cr, pasting;
 };
 
 /* Takes bytes from `input` up to the end of the next key. False when they run out first. */
@@ -84,3 +84,6 @@ unsigned key_decode_patience_ms(const struct key_decoder *decoder);
 
 /* Gives up on the rest of a sequence. True if what came of it is a key, such as a lone Esc. */
 bool key_decode_timeout(struct key_decoder *decoder, struct key *key);
+
+/* For a caller that reads raw bytes from here on: takes the LF or NUL that completes an Enter. */
+void key_decode_finish_line(struct key_decoder *decoder, struct span *input);

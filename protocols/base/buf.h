@@ -50,7 +50,7 @@ static inline bool buf_failed(const struct buf *buf)
 /* The content, valid until the buffer next changes. */
 static inline struct span buf_span(const struct buf *buf)
 {
-    return span_of(buf->store ? buf->store + buf->head : NULL, buf_len(buf));
+    return buf->store ? span_of(buf->store + buf->head, buf_len(buf)) : span_of(NULL, 0);
 }
 
 /* Makes room for `count` more bytes, at least 1. Fill some, then buf_commit() that many. */

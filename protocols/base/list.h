@@ -57,3 +57,15 @@ static inline void list_remove(struct list *link)
     link->next->prev = link->prev;
     list_init(link);
 }
+
+/* Moves every item of `from` to the end of `to`. */
+static inline void list_move_all(struct list *to, struct list *from)
+{
+    if (list_is_empty(from))
+        return;
+    from->next->prev = to->prev;
+    to->prev->next = from->next;
+    from->prev->next = to;
+    to->prev = from->prev;
+    list_init(from);
+}

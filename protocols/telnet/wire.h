@@ -2,7 +2,7 @@
  * One end of a telnet connection: libtelnet behind its guard. Nothing else calls libtelnet.
  *
  * A wire agrees to the options that it was made with when the peer asks, refuses all others, and
- * asks for nothing by itself. An event may call any function here but wire_free().
+ * asks for nothing by itself. Any event but `send` may call any function here but wire_free().
  */
 #pragma once
 

@@ -1,0 +1,30 @@
+/* What a listener needs from the code that speaks its protocol. */
+#pragma once
+
+#include "gateway/session/guest.h"
+
+enum { FRONT_END_ERROR_SIZE = 512, FINGERPRINT_SIZE = 128 };
+
+/* What a listener serves with: its keys, loaded. */
+struct credentials {
+    void *keys;                         /* the front end's own */
+    char fingerprint[FINGERPRINT_SIZE]; /* empty if there are no keys */
+};
+
+struct front_end {
+    /* Optional. Reads or makes the keys. It blocks, and may run on any thread. */
+    bool (*load)(struct credentials *credentials, const struct config *config,
+                 const struct listener_config *listener, char error[static FRONT_END_ERROR_SIZE]);
+    void (*unload)(void *keys);
+
+    /* Takes over the socket and the guest. `keys` may be unloaded at any time after the call. */
+    void (*serve)(int fd, struct guest *guest, void *keys);
+
+    /* Optional. What to send before hanging up on a client that is turned away at the door. */
+    void (*refusal)(struct buf *out, const char *sentence);
+};
+
+extern const struct front_end ssh_front_end, telnet_front_end, tls_front_end;
+
+/* A `refusal` for protocols whose clients show a line of text. */
+void front_end_refuse_in_text(struct buf *out, const char *sentence);

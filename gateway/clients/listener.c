@@ -1,0 +1,234 @@
+#include "gateway/clients/listener.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+#include "gateway/clients/front_end.h"
+#include "gateway/net/parting.h"
+#include "gateway/net/proxied.h"
+
+static const struct front_end *const FRONT_ENDS[] = {
+    [LISTENER_SSH] = &ssh_front_end,
+    [LISTENER_TELNET] = &telnet_front_end,
+    [LISTENER_TLS] = &tls_front_end,
+};
+
+struct listener {
+    struct config *whole;
+    const struct listener_config *config;
+    struct credentials credentials;
+};
+
+struct listener_plan {
+    struct config *config;
+    struct listener listeners[]; /* as in `config` */
+};
+
+/* An open socket. It outlives the plans that name its address. */
+struct port {
+    struct list link;
+    union address address;
+    bool v6_only;
+    struct acceptor *acceptor;
+    const struct listener *listener;
+};
+
+static struct listener_plan *current;
+static struct list ports = LIST_EMPTY_AT(ports);
+
+void front_end_refuse_in_text(struct buf *out, const char *sentence)
+{
+    buf_printf(out, "%s\r\n", sentence);
+}
+
+static void turn_away(const struct front_end *front_end, int fd, const union address *peer,
+                      const char *sentence)
+{
+    char address[ADDRESS_TEXT_SIZE], storage[1024];
+    struct buf out = buf_over(storage, sizeof storage);
+
+    log_warning("refused", &(struct log_subject){.address = address_format_ip(peer, address)}, "%s",
+                sentence);
+    if (front_end->refusal) {
+        front_end->refusal(&out, sentence);
+        send(fd, storage, buf_len(&out), MSG_DONTWAIT | MSG_NOSIGNAL);
+    }
+    part_with(fd);
+}
+
+static void on_client(void *owner, int fd, const union address *peer)
+{
+    const struct listener *listener = ((struct port *)owner)->listener;
+    const struct front_end *front_end = FRONT_ENDS[listener->config->protocol];
+    const char *refusal;
+    struct guest *guest = guest_new(listener->whole, listener->config, peer, &refusal);
+
+    if (guest)
+        front_end->serve(fd, guest, listener->credentials.keys);
+    else
+        turn_away(front_end, fd, peer, refusal);
+}
+
+static void on_accepted(void *owner, int fd, const union address *peer)
+{
+    struct port *port = owner;
+
+    if (networks_contain(&port->listener->config->proxy_protocol, peer))
+        proxied_await(fd, peer, on_client, port);
+    else
+        on_client(port, fd, peer);
+}
+
+struct listener_plan *listeners_plan(struct config *config, struct buf *errors)
+{
+    struct listener_plan *plan =
+        calloc(1, sizeof *plan + config->listener_count * sizeof plan->listeners[0]);
+    char error[FRONT_END_ERROR_SIZE], address[ADDRESS_TEXT_SIZE];
+    bool loaded = true;
+
+    if (!plan) {
+        buf_append_text(errors, "out of memory\n");
+        return NULL;
+    }
+    plan->config = config_retain(config);
+    for (size_t i = 0; i < config->listener_count; i++) {
+        struct listener *listener = &plan->listeners[i];
+        const struct front_end *front_end = FRONT_ENDS[config->listeners[i].protocol];
+
+        listener->whole = config;
+        listener->config = &config->listeners[i];
+        if (!front_end->load ||
+            front_end->load(&listener->credentials, config, listener->config, error))
+            continue;
+        buf_printf(errors, "%s: %s\n", address_format(&listener->config->address, address), error);
+        loaded = false;
+    }
+    if (loaded)
+        return plan;
+    listeners_discard(plan);
+    return NULL;
+}
+
+void listeners_discard(struct listener_plan *plan)
+{
+    if (!plan)
+        return;
+    for (size_t i = 0; i < plan->config->listener_count; i++) {
+        struct listener *listener = &plan->listeners[i];
+
+        if (listener->credentials.keys)
+            FRONT_ENDS[listener->config->protocol]->unload(listener->credentials.keys);
+    }
+    config_release(plan->config);
+    free(plan);
+}
+
+/* `[::]` also takes IPv4, unless another listener has the same port for that. */
+static bool needs_v6_only(const struct config *config, const union address *address)
+{
+    for (size_t i = 0; i < config->listener_count; i++) {
+        const union address *other = &config->listeners[i].address;
+
+        if (other->any.sa_family == AF_INET && address_port(other) == address_port(address))
+            return address->any.sa_family == AF_INET6;
+    }
+    return false;
+}
+
+static bool port_serves(const struct port *port, const struct listener *listener)
+{
+    const union address *address = &listener->config->address;
+
+    return address_equal(&port->address, address) &&
+           port->v6_only == needs_v6_only(listener->whole, address);
+}
+
+static void close_port(struct port *port)
+{
+    proxied_cancel(port);
+    acceptor_close(port->acceptor);
+    list_remove(&port->link);
+    free(port);
+}
+
+static bool open_port(const struct listener *listener, struct buf *errors)
+{
+    const struct listener_config *config = listener->config;
+    struct port *port = calloc(1, sizeof *port);
+    char address[ADDRESS_TEXT_SIZE];
+
+    address_format(&config->address, address);
+    if (port) {
+        port->address = config->address;
+        port->v6_only = needs_v6_only(listener->whole, &config->address);
+        port->listener = listener;
+        port->acceptor = acceptor_open(&port->address, port->v6_only, on_accepted, port);
+    }
+    if (!port || !port->acceptor) {
+        buf_printf(errors, "cannot listen on %s: %s\n", address, strerror(errno));
+        free(port);
+        return false;
+    }
+    list_append(&ports, &port->link);
+    return true;
+}
+
+static const struct listener *listener_for(const struct listener_plan *plan,
+                                           const struct port *port)
+{
+    for (size_t i = 0; plan && i < plan->config->listener_count; i++)
+        if (port_serves(port, &plan->listeners[i]))
+            return &plan->listeners[i];
+    return NULL;
+}
+
+/* Ports are closed first, since a new address may overlap an old one. `plan` may be NULL. */
+static bool match_ports(const struct listener_plan *plan, struct buf *errors)
+{
+    bool all_open = true;
+
+    LIST_EACH (struct port, port, &ports, link) {
+        port->listener = listener_for(plan, port);
+        if (!port->listener)
+            close_port(port);
+    }
+    for (size_t i = 0; plan && i < plan->config->listener_count; i++) {
+        bool open = false;
+
+        LIST_EACH (struct port, port, &ports, link)
+            open |= port->listener == &plan->listeners[i];
+        all_open &= open || open_port(&plan->listeners[i], errors);
+    }
+    return all_open;
+}
+
+static void announce(const struct listener *listener)
+{
+    const char *fingerprint = listener->credentials.fingerprint;
+    char address[ADDRESS_TEXT_SIZE];
+
+    log_info("listening", NULL, "%s on %s%s%s", listener_protocol_name(listener->config->protocol),
+             address_format(&listener->config->address, address),
+             fingerprint[0] ? ", fingerprint " : "", fingerprint);
+}
+
+bool listeners_apply(struct listener_plan *plan, struct buf *errors)
+{
+    if (!match_ports(plan, errors)) {
+        match_ports(current, errors);
+        listeners_discard(plan);
+        return false;
+    }
+    listeners_discard(current);
+    current = plan;
+    for (size_t i = 0; i < plan->config->listener_count; i++)
+        announce(&plan->listeners[i]);
+    return true;
+}
+
+void listeners_close(void)
+{
+    match_ports(NULL, NULL);
+    listeners_discard(current);
+    current = NULL;
+}

@@ -1,0 +1,17 @@
+/* The ports that clients come to. A set of them is prepared off the loop, then put in place whole.
+ */
+#pragma once
+
+#include "gateway/config/config.h"
+
+/* Loads or makes every listener's keys. It blocks. NULL, with a line in `errors` for each fault. */
+struct listener_plan *listeners_plan(struct config *config, struct buf *errors);
+
+/*
+ * Uses up the plan. A port that stays keeps its socket. If a new one cannot be opened, nothing
+ * changes, and `errors` says why.
+ */
+bool listeners_apply(struct listener_plan *plan, struct buf *errors);
+void listeners_discard(struct listener_plan *plan); /* takes NULL */
+
+void listeners_close(void);

@@ -1,0 +1,205 @@
+/* The one channel of an ssh connection. It offers a terminal: no shell, forwarding or subsystem. */
+#include <stdio.h>
+
+#include "gateway/clients/ssh_client.h"
+
+/* The pty request has no other readers than the deprecated ones when it comes as a message. */
+#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
+
+/* libssh opens its window to 1.25 MB when half is left, and does not hold a peer to it. */
+enum { UNREAD_MAX = 2 * 1024 * 1024, INPUT_PIECE = 16 * 1024 };
+
+static int on_data(ssh_session session UNUSED, ssh_channel channel UNUSED, void *data, uint32_t len,
+                   int is_stderr, void *owner)
+{
+    struct ssh_client *client = owner;
+
+    if (is_stderr || !client->guest)
+        return (int)len;
+    client->noted = true;
+    client->unread = 0;
+    if (buf_len(&client->inbox) < INPUT_PIECE && buf_append(&client->inbox, span_of(data, len)))
+        return (int)len;
+    client->unread = len;
+    client->broken |= len > UNREAD_MAX || buf_failed(&client->inbox);
+    return 0;
+}
+
+static void on_close(ssh_session session UNUSED, ssh_channel channel UNUSED, void *owner)
+{
+    struct ssh_client *client = owner;
+
+    client->peer_closed = client->noted = true;
+}
+
+static bool open_channel(struct ssh_client *client, ssh_message message)
+{
+    if (client->channel || ssh_message_subtype(message) != SSH_CHANNEL_SESSION)
+        return false;
+    client->inbox = buf_with_cap(UNREAD_MAX + INPUT_PIECE);
+    client->outbox = buf_with_cap(STREAM_QUEUE_MAX);
+    client->callbacks = (struct ssh_channel_callbacks_struct){
+        .userdata = client, .channel_data_function = on_data, .channel_close_function = on_close};
+    ssh_callbacks_init(&client->callbacks);
+    client->channel = ssh_message_channel_request_open_reply_accept(message);
+    client->broken |= !client->channel ||
+                      ssh_set_channel_callbacks(client->channel, &client->callbacks) != SSH_OK;
+    return true;
+}
+
+static void note_window(struct ssh_client *client, ssh_message message)
+{
+    client->window = (struct window){(unsigned)ssh_message_channel_request_pty_width(message),
+                                     (unsigned)ssh_message_channel_request_pty_height(message)};
+    client->resized = true;
+}
+
+static bool grant(struct ssh_client *client, ssh_message message)
+{
+    switch (ssh_message_subtype(message)) {
+    case SSH_CHANNEL_REQUEST_PTY:
+        snprintf(client->terminal_type, sizeof client->terminal_type, "%s",
+                 ssh_message_channel_request_pty_term(message));
+        note_window(client, message);
+        return true;
+    case SSH_CHANNEL_REQUEST_WINDOW_CHANGE:
+        note_window(client, message);
+        return true;
+    case SSH_CHANNEL_REQUEST_SHELL:
+        if (client->started)
+            return false;
+        client->started = true;
+        return true;
+    default:
+        return false;
+    }
+}
+
+int ssh_channel_on_request(ssh_session session UNUSED, ssh_message message, void *owner)
+{
+    struct ssh_client *client = owner;
+
+    client->noted = true;
+    if (ssh_message_type(message) == SSH_REQUEST_CHANNEL_OPEN)
+        return !open_channel(client, message);
+    if (ssh_message_type(message) != SSH_REQUEST_CHANNEL || !grant(client, message))
+        return 1;
+    ssh_message_channel_request_reply_success(message);
+    return 0;
+}
+
+/* libssh would buffer a whole window, so it gets nothing while its socket is full. */
+static struct span send_some(struct ssh_client *client, struct span bytes)
+{
+    uint32_t len = (uint32_t)MIN_OF(bytes.len, ssh_channel_window_size(client->channel));
+
+    if (len == 0 || client->broken || client->peer_closed || ssh_client_socket_full(client))
+        return bytes;
+    int sent = ssh_channel_write(client->channel, bytes.data, len);
+    client->broken |= sent == SSH_ERROR;
+    span_split(&bytes, sent > 0 ? (size_t)sent : 0);
+    return bytes;
+}
+
+bool ssh_channel_send_waiting(struct ssh_client *client)
+{
+    struct span waiting = buf_span(&client->outbox);
+
+    if (waiting.len > 0)
+        buf_consume(&client->outbox, waiting.len - send_some(client, waiting).len);
+    return buf_len(&client->outbox) == 0;
+}
+
+static bool client_busy(const void *owner)
+{
+    const struct ssh_client *client = owner;
+
+    return buf_len(&client->outbox) > 0 || ssh_client_socket_full(client);
+}
+
+static void client_write(void *owner, struct span bytes)
+{
+    struct ssh_client *client = owner;
+
+    if (buf_len(&client->outbox) == 0)
+        bytes = send_some(client, bytes);
+    client->broken |= !buf_append(&client->outbox, bytes);
+    client->was_busy |= client_busy(client);
+    if (client->noted || client->was_busy || client->broken)
+        ssh_client_wake(client);
+}
+
+static void client_pause(void *owner, bool paused)
+{
+    struct ssh_client *client = owner;
+
+    client->paused = paused;
+    ssh_client_wake(client);
+}
+
+/* All of it at once: each read opens the window anew, however much it leaves behind. */
+static void fetch_unread(struct ssh_client *client)
+{
+    uint32_t len = client->unread;
+    struct buf fetched = buf_with_cap(UNREAD_MAX + INPUT_PIECE);
+    uint8_t *room = buf_reserve(&fetched, len);
+
+    client->unread = 0;
+    int got = room ? ssh_channel_read_nonblocking(client->channel, room, len, 0) : SSH_ERROR;
+    buf_commit(&fetched, got > 0 ? (size_t)got : 0);
+    client->broken |= got == SSH_ERROR || !buf_append(&fetched, buf_span(&client->inbox));
+    buf_clear(&client->inbox);
+    client->inbox = fetched;
+}
+
+/* A copy, since the visitor's writes may let libssh add to the inbox. */
+static void give_input(struct ssh_client *client)
+{
+    uint8_t piece[INPUT_PIECE];
+    struct span waiting = buf_span(&client->inbox);
+    size_t len = MIN_OF(waiting.len, sizeof piece);
+
+    memcpy(piece, waiting.data, len);
+    buf_consume(&client->inbox, len);
+    visitor_input(client->visitor, span_of(piece, len));
+}
+
+static bool has_input(const struct ssh_client *client)
+{
+    return buf_len(&client->inbox) > 0 || client->unread > 0;
+}
+
+bool ssh_channel_step(struct ssh_client *client)
+{
+    static const struct client_ops OPS = {client_write, client_busy, client_pause};
+
+    client->noted = false;
+    if (!client->started)
+        return false;
+    if (!client->visitor)
+        client->visitor =
+            visitor_new(client->guest, client->terminal_type, client->window, &OPS, client);
+    if (!client->visitor) {
+        guest_dismiss(client->guest, true, OUT_OF_MEMORY);
+        return false;
+    }
+    if (client->resized) {
+        client->resized = false;
+        visitor_resize(client->visitor, client->window);
+    }
+    if (client->was_busy && ssh_channel_send_waiting(client) && !client_busy(client)) {
+        client->was_busy = false;
+        visitor_writable(client->visitor);
+    }
+    if (!client->paused && buf_len(&client->inbox) == 0 && client->unread > 0)
+        fetch_unread(client);
+    if (!client->paused && buf_len(&client->inbox) > 0)
+        give_input(client);
+    return client->noted || (!client->paused && has_input(client));
+}
+
+/* Output that waits for the peer's window needs the socket read, whatever else comes with it. */
+bool ssh_channel_wants_input(const struct ssh_client *client)
+{
+    return !client->paused || !has_input(client) || buf_len(&client->outbox) > 0;
+}

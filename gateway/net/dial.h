@@ -1,0 +1,16 @@
+/* Looks a name up on the pool, and tries each of its addresses until one connects. */
+#pragma once
+
+#include "gateway/net/stream.h"
+
+/* Exactly one of these comes, from the loop, unless the dial is cancelled. The dial is then gone.
+ */
+struct dial_events {
+    void (*connected)(void *owner, int fd);
+    void (*failed)(void *owner, enum stream_end end, const char *detail);
+};
+
+/* NULL without memory. */
+struct dial *dial_start(const struct endpoint *endpoint, const struct dial_events *events,
+                        void *owner);
+void dial_cancel(struct dial *dial); /* takes NULL */

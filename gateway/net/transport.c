@@ -1,0 +1,122 @@
+#include "gateway/net/transport.h"
+
+#include <errno.h>
+#include <openssl/err.h>
+#include <openssl/x509v3.h>
+
+#include "gateway/net/address.h"
+#include "gateway/net/tls.h"
+#include "gateway/net/watch.h"
+
+static bool expect_name(SSL *tls, const char *name)
+{
+    union address numeric;
+
+    if (address_parse(&numeric, name, 0))
+        return X509_VERIFY_PARAM_set1_ip_asc(SSL_get0_param(tls), name);
+    SSL_set_hostflags(tls, X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS);
+    return SSL_set_tlsext_host_name(tls, name) && SSL_set1_host(tls, name);
+}
+
+bool transport_use_tls(struct transport *transport, SSL_CTX *context, const char *peer_name)
+{
+    transport->tls = SSL_new(context);
+    if (!transport->tls)
+        return false;
+    if (!peer_name) {
+        SSL_set_accept_state(transport->tls);
+        return true;
+    }
+    SSL_set_connect_state(transport->tls);
+    return expect_name(transport->tls, peer_name);
+}
+
+bool transport_attach(struct transport *transport, int fd)
+{
+    transport->fd = fd;
+    return !transport->tls || SSL_set_fd(transport->tls, fd);
+}
+
+static enum transport_result socket_failure(struct transport *transport, enum transport_result wait)
+{
+    if (socket_would_block())
+        return wait;
+    transport->error = strerror(errno);
+    return TRANSPORT_FAILED;
+}
+
+static enum transport_result tls_failure(struct transport *transport)
+{
+    /* SSL_get_error() would blame any error that another library left in the thread's queue. */
+    if (SSL_want_read(transport->tls) && BIO_should_retry(SSL_get_rbio(transport->tls)))
+        return TRANSPORT_WANT_READ;
+    if (SSL_want_write(transport->tls) && BIO_should_retry(SSL_get_wbio(transport->tls)))
+        return TRANSPORT_WANT_WRITE;
+    if (SSL_get_shutdown(transport->tls) & SSL_RECEIVED_SHUTDOWN && ERR_peek_error() == 0)
+        return TRANSPORT_CLOSED;
+
+    long verdict = SSL_get_verify_result(transport->tls);
+    transport->error = ERR_peek_error() != 0 ? tls_take_error() : strerror(errno);
+    if (verdict != X509_V_OK)
+        transport->error = X509_verify_cert_error_string(verdict);
+    return TRANSPORT_FAILED;
+}
+
+enum transport_result transport_handshake(struct transport *transport)
+{
+    if (!transport->tls)
+        return TRANSPORT_DONE;
+    ERR_clear_error();
+    return SSL_do_handshake(transport->tls) == 1 ? TRANSPORT_DONE : tls_failure(transport);
+}
+
+enum transport_result transport_read(struct transport *transport, uint8_t *into, size_t size,
+                                     size_t *len)
+{
+    if (transport->tls)
+        return SSL_read_ex(transport->tls, into, size, len) ? TRANSPORT_DONE
+                                                            : tls_failure(transport);
+
+    ssize_t got = recv(transport->fd, into, size, 0);
+    if (got < 0)
+        return socket_failure(transport, TRANSPORT_WANT_READ);
+    *len = (size_t)got;
+    return got > 0 ? TRANSPORT_DONE : TRANSPORT_CLOSED;
+}
+
+bool transport_has_pending(const struct transport *transport)
+{
+    return transport->tls && SSL_has_pending(transport->tls);
+}
+
+enum transport_result transport_write(struct transport *transport, struct span *bytes)
+{
+    size_t sent;
+
+    if (!transport->tls) {
+        ssize_t result = send(transport->fd, bytes->data, bytes->len, MSG_NOSIGNAL);
+
+        if (result < 0)
+            return socket_failure(transport, TRANSPORT_WANT_WRITE);
+        span_split(bytes, (size_t)result);
+        return bytes->len == 0 ? TRANSPORT_DONE : TRANSPORT_WANT_WRITE;
+    }
+    while (bytes->len > 0) {
+        if (!SSL_write_ex(transport->tls, bytes->data, bytes->len, &sent))
+            return tls_failure(transport);
+        span_split(bytes, sent);
+    }
+    return TRANSPORT_DONE;
+}
+
+void transport_finish(struct transport *transport)
+{
+    if (transport->tls && SSL_is_init_finished(transport->tls) && SSL_shutdown(transport->tls) < 0)
+        ERR_clear_error();
+}
+
+void transport_free(struct transport *transport)
+{
+    SSL_free(transport->tls);
+    transport->tls = NULL;
+}

@@ -1,0 +1,106 @@
+#include "gateway/net/watch.h"
+
+#include <netinet/tcp.h>
+#include <stdlib.h>
+#include <unistd.h>
+#include <uv.h>
+
+_Static_assert(WATCH_READ == (int)UV_READABLE && WATCH_WRITE == (int)UV_WRITABLE &&
+                   WATCH_HANG_UP == (int)UV_DISCONNECT,
+               "events pass to and from libuv unchanged");
+
+/* A peer that has vanished is found after a minute. */
+enum { KEEPALIVE_IDLE_SECONDS = 30, KEEPALIVE_PROBE_SECONDS = 10, KEEPALIVE_PROBES = 3 };
+
+/* Left alone, the kernel would queue megabytes of stale screens for a slow reader. */
+enum { UNSENT_BYTES_MAX = 64 * 1024 };
+
+struct watch {
+    uv_poll_t handle;
+    watch_ready *ready;
+    void *owner;
+    int fd;
+    unsigned events;
+};
+
+struct watch *watch_new(int fd, watch_ready *ready, void *owner)
+{
+    struct watch *watch = malloc(sizeof *watch);
+
+    if (!watch || uv_poll_init(uv_default_loop(), &watch->handle, fd) != 0) {
+        free(watch);
+        close(fd);
+        return NULL;
+    }
+    watch->handle.data = watch;
+    watch->ready = ready;
+    watch->owner = owner;
+    watch->fd = fd;
+    watch->events = 0;
+    return watch;
+}
+
+static void on_poll(uv_poll_t *handle, int status, int events)
+{
+    struct watch *watch = handle->data;
+
+    if (status < 0) {
+        watch->events = 0;
+        events = WATCH_READ | WATCH_WRITE | WATCH_HANG_UP;
+    }
+    watch->ready(watch->owner, (unsigned)events);
+}
+
+void watch_for(struct watch *watch, unsigned events)
+{
+    if (events == watch->events)
+        return;
+    watch->events = events;
+    uv_poll_start(&watch->handle, (int)events, on_poll);
+}
+
+int watch_fd(const struct watch *watch)
+{
+    return watch->fd;
+}
+
+static void on_closed(uv_handle_t *handle)
+{
+    free(handle->data);
+}
+
+int watch_release(struct watch *watch)
+{
+    uv_close((uv_handle_t *)&watch->handle, on_closed);
+    return watch->fd;
+}
+
+void watch_close(struct watch *watch)
+{
+    if (watch)
+        close(watch_release(watch));
+}
+
+static void set_option(int fd, int level, int name, int value)
+{
+    setsockopt(fd, level, name, &value, sizeof value);
+}
+
+void socket_tune(int fd)
+{
+    set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
+    set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
+#ifdef TCP_KEEPIDLE
+    set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_IDLE_SECONDS);
+    set_option(fd, IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_PROBE_SECONDS);
+    set_option(fd, IPPROTO_TCP, TCP_KEEPCNT, KEEPALIVE_PROBES);
+#endif
+#ifdef TCP_NOTSENT_LOWAT
+    set_option(fd, IPPROTO_TCP, TCP_NOTSENT_LOWAT, UNSENT_BYTES_MAX);
+#endif
+}
+
+bool socket_would_block(void)
+{
+    return errno == EAGAIN || errno == EINTR;
+}

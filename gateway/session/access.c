@@ -1,0 +1,246 @@
+#include "gateway/session/access.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <strings.h>
+
+static bool targets_allow(const struct targets *targets, const struct terminal *terminal)
+{
+    for (size_t i = 0; i < targets->count; i++) {
+        const struct target *target = &targets->items[i];
+
+        if (strcasecmp(target->host, terminal->host->config->name) == 0 &&
+            (!target->name || terminal_is_named(terminal, target->name)))
+            return true;
+    }
+    return !targets->limited;
+}
+
+static bool user_may_use(const struct user_config *user, const struct terminal *terminal)
+{
+    const struct row_config *row = terminal->row;
+
+    if (user && !targets_allow(&user->targets, terminal))
+        return false;
+    for (size_t i = 0; user && i < row->user_count; i++)
+        if (strcmp(row->users[i], user->name) == 0)
+            return true;
+    return row->user_count == 0;
+}
+
+bool access_allows(const struct guest *guest, const struct terminal *terminal)
+{
+    return guest->admitted && !guest->leaving &&
+           targets_allow(&guest->listener->targets, terminal) &&
+           user_may_use(guest->user, terminal);
+}
+
+static bool is_own(const struct guest *guest, const struct session *session)
+{
+    return guest->user && strcmp(session->user, guest->user->name) == 0 &&
+           session != guest->session && !session->ending && access_allows(guest, session->terminal);
+}
+
+/* The most recently used of the guest's sessions at HOST or HOST/NAME. */
+static struct session *own_session(const struct guest *guest, const struct choice *place,
+                                   bool attached)
+{
+    struct session *latest = NULL;
+
+    if (!guest->user)
+        return NULL;
+    LIST_EACH (struct session, session, &place->host->sessions, in_host)
+        if ((session->viewer != NULL) == attached && is_own(guest, session) &&
+            terminal_is_named(session->terminal, place->name) &&
+            (!latest || session->used_ms > latest->used_ms))
+            latest = session;
+    return latest;
+}
+
+struct session *access_attached_elsewhere(const struct guest *guest, const struct host *host)
+{
+    LIST_EACH (struct session, session, &host->sessions, in_host)
+        if (session->viewer && is_own(guest, session))
+            return session;
+    return NULL;
+}
+
+static bool is_open_to(const struct guest *guest, const struct terminal *terminal, const char *name)
+{
+    return !terminal->retired && terminal_is_named(terminal, name) &&
+           access_allows(guest, terminal);
+}
+
+static unsigned places_left(const struct host *host)
+{
+    if (host->session_limit == 0)
+        return UINT_MAX;
+    return host->session_limit - MIN_OF(host->session_limit, host->session_count);
+}
+
+/* False if the guest may use no terminal at HOST or HOST/NAME. */
+static bool describe(const struct guest *guest, struct host *host, const char *name,
+                     struct choice *choice)
+{
+    bool allowed = false;
+
+    *choice = (struct choice){.host = host, .name = name};
+    LIST_EACH (struct terminal, terminal, &host->terminals, link) {
+        if (!is_open_to(guest, terminal, name))
+            continue;
+        allowed = true;
+        choice->name = terminal->row->name;
+        if (terminal_is_free(terminal) && choice->free != UINT_MAX)
+            choice->free = terminal->row->kind == ROW_SHARED ? UINT_MAX : choice->free + 1;
+    }
+    if (!allowed)
+        return false;
+    choice->free = MIN_OF(choice->free, places_left(host));
+    choice->session = own_session(guest, choice, false);
+    if (!choice->session && name && choice->free == 0)
+        choice->session = own_session(guest, choice, true);
+    return true;
+}
+
+static void offer(struct choices *choices, const struct choice *choice)
+{
+    if (choices->count < CHOICES_MAX)
+        choices->items[choices->count++] = *choice;
+}
+
+static void offer_named(const struct guest *guest, struct host *host, struct choices *choices)
+{
+    struct choice choice;
+
+    for (size_t i = 0; i < host->config->row_count; i++) {
+        const char *name = host->config->rows[i].name;
+
+        if (name && describe(guest, host, name, &choice))
+            offer(choices, &choice);
+    }
+}
+
+static void offer_take_overs(const struct guest *guest, struct host *host, struct choices *choices)
+{
+    LIST_EACH (struct session, session, &host->sessions, in_host)
+        if (session->viewer && !session->terminal->row->name && is_own(guest, session))
+            offer(choices, &(struct choice){.host = host, .session = session});
+}
+
+void access_list(const struct guest *guest, struct choices *choices)
+{
+    struct choice choice;
+
+    choices->count = 0;
+    LIST_EACH (struct host, host, &hosts, link)
+        if (describe(guest, host, NULL, &choice))
+            offer(choices, &choice);
+    LIST_EACH (struct host, host, &hosts, link)
+        offer_named(guest, host, choices);
+    LIST_EACH (struct host, host, &hosts, link)
+        if (guest->user)
+            offer_take_overs(guest, host, choices);
+}
+
+const struct choice *access_only_choice(const struct choices *choices)
+{
+    const struct choice *first = &choices->items[0];
+
+    if (choices->count == 0 || (first->name && choices->count > 1))
+        return NULL;
+    for (size_t i = 1; i < choices->count; i++) {
+        const struct choice *other = &choices->items[i];
+
+        /* A session that waits, or one that holds the last terminal, must not be passed over. */
+        if (other->host != first->host ||
+            (other->session && !first->session && (!other->session->viewer || first->free == 0)))
+            return NULL;
+    }
+    return first;
+}
+
+bool access_find(const struct guest *guest, const char *target, struct choice *choice,
+                 char refusal[static SENTENCE_SIZE])
+{
+    size_t len = strcspn(target, "/");
+    const char *name = target[len] ? target + len + 1 : NULL;
+    char host_name[GUEST_NAME_SIZE];
+
+    snprintf(host_name, sizeof host_name, "%.*s", (int)MIN_OF(len, sizeof host_name), target);
+    struct host *host = host_find(host_name);
+    if (host && describe(guest, host, name, choice))
+        return true;
+
+    /* The same words whether or not it exists. */
+    snprintf(refusal, SENTENCE_SIZE, "Access to \"%.70s\" is refused: no such host is open to you.",
+             target);
+    log_warning("access_refused", &guest->subject, "asked for %s", target);
+    return false;
+}
+
+static struct terminal *lowest_free(const struct guest *guest, const struct choice *choice)
+{
+    struct terminal *best = NULL;
+
+    LIST_EACH (struct terminal, terminal, &choice->host->terminals, link) {
+        if (!terminal_is_free(terminal) || !is_open_to(guest, terminal, choice->name))
+            continue;
+        if (!best || (best->row->kind == ROW_NUMBERED && terminal->row->kind == ROW_NUMBERED &&
+                      terminal->number < best->number))
+            best = terminal;
+    }
+    return best;
+}
+
+static bool is_blocked(const struct choice *choice)
+{
+    LIST_EACH (struct terminal, terminal, &choice->host->terminals, link)
+        if (terminal_is_named(terminal, choice->name) && !terminal_is_blocked(terminal))
+            return false;
+    return true;
+}
+
+bool access_enter(struct viewer *viewer, const struct choice *choice,
+                  char refusal[static SENTENCE_SIZE])
+{
+    struct guest *guest = viewer->guest;
+    struct terminal *terminal = lowest_free(guest, choice);
+    char place[GUEST_NAME_SIZE];
+
+    if (choice->session) {
+        session_resume(viewer, choice->session);
+        return true;
+    }
+    choice_name(choice, place);
+    if (is_blocked(choice))
+        snprintf(refusal, SENTENCE_SIZE, "The operator has blocked %s.", place);
+    else if (!terminal || places_left(choice->host) == 0)
+        snprintf(refusal, SENTENCE_SIZE,
+                 choice->name ? "%s is busy: it is in use." : "%s is full: all its lines are busy.",
+                 place);
+    else if (session_count >= guest->config->limits.sessions)
+        snprintf(refusal, SENTENCE_SIZE, "The gateway is full. Try again later.");
+    else if (!session_open(viewer, terminal))
+        snprintf(refusal, SENTENCE_SIZE, OUT_OF_MEMORY);
+    else
+        return true;
+    log_warning("session_refused", &guest->subject, "%s", refusal);
+    return false;
+}
+
+static void review(struct session *session)
+{
+    const struct user_config *user = config_find_user(session->host->whole, session->user);
+
+    if (session->viewer && !access_allows(session->viewer->guest, session->terminal))
+        guest_dismiss(session->viewer->guest, true, ACCESS_WITHDRAWN);
+    else if (!session->viewer && (!user || !user_may_use(user, session->terminal)))
+        session_close(session, ACCESS_WITHDRAWN);
+}
+
+void access_review(void)
+{
+    LIST_EACH (struct host, host, &hosts, link)
+        LIST_EACH (struct session, session, &host->sessions, in_host)
+            review(session);
+}

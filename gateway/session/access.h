@@ -1,0 +1,27 @@
+/* Who may use which terminal, and how a guest comes to sit at one. */
+#pragma once
+
+#include "gateway/session/choice.h"
+#include "gateway/session/viewer.h"
+
+/* Valid until the loop next runs. */
+void access_list(const struct guest *guest, struct choices *choices);
+
+/* The one choice to take without asking, or NULL if there should be a menu. */
+const struct choice *access_only_choice(const struct choices *choices);
+
+/* Reads HOST or HOST/NAME. False, with a sentence, if the guest may not go there. */
+bool access_find(const struct guest *guest, const char *target, struct choice *choice,
+                 char refusal[static SENTENCE_SIZE]);
+
+/* Resumes the choice's session or opens one. False, with a sentence, if there is no room. */
+bool access_enter(struct viewer *viewer, const struct choice *choice,
+                  char refusal[static SENTENCE_SIZE]);
+
+/* A session of the same user on `host` that is attached to another connection, or NULL. */
+struct session *access_attached_elsewhere(const struct guest *guest, const struct host *host);
+
+bool access_allows(const struct guest *guest, const struct terminal *terminal);
+
+/* Ends the sessions that the latest configuration does not allow. */
+void access_review(void);

@@ -1,0 +1,35 @@
+#include "gateway/session/choice.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <strings.h>
+
+const char *choice_name(const struct choice *choice, char text[static GUEST_NAME_SIZE])
+{
+    snprintf(text, GUEST_NAME_SIZE, "%s%s%s", choice->host->config->name, choice->name ? "/" : "",
+             choice->name ? choice->name : "");
+    return text;
+}
+
+const char *choice_room(const struct choice *choice, char text[static GUEST_NAME_SIZE])
+{
+    if (choice->session)
+        snprintf(text, GUEST_NAME_SIZE, choice->session->viewer ? "take over" : "resume");
+    else if (choice->free == UINT_MAX)
+        snprintf(text, GUEST_NAME_SIZE, "open");
+    else
+        snprintf(text, GUEST_NAME_SIZE, "%u free", choice->free);
+    return text;
+}
+
+size_t choices_match(const struct choices *choices, const char *typed)
+{
+    char name[GUEST_NAME_SIZE], *end;
+    unsigned long number = strtoul(typed, &end, 10);
+
+    for (size_t i = 0; i < choices->count; i++)
+        if (strcasecmp(choice_name(&choices->items[i], name), typed) == 0)
+            return i;
+    return *end == '\0' && number >= 1 && number <= choices->count ? number - 1 : choices->count;
+}

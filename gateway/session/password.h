@@ -1,0 +1,16 @@
+/*
+ * The queue of passwords to be hashed. One runs at a time, so that logins take at most one core and
+ * one hash's memory, and so that a failure slows its address before that address's next try.
+ * Addresses with fewer failures go first.
+ */
+#pragma once
+
+#include "gateway/session/party.h"
+
+/* `matched_hash` is the hash if the password fits it, else NULL. The check is gone after this. */
+typedef void password_checked(void *owner, const char *matched_hash);
+
+/* Copies both strings. `party` must last as long as the check. NULL without memory. */
+struct password_check *password_check(const char *password, const char *hash, struct party *party,
+                                      password_checked *checked, void *owner);
+void password_cancel(struct password_check *check); /* takes NULL */

@@ -1,0 +1,17 @@
+/* The line that a user types at one of the gateway's own questions. */
+#pragma once
+
+#include "protocols/ansi/keys.h"
+
+enum { PROMPT_SIZE = 256 };
+
+struct prompt {
+    char text[PROMPT_SIZE];
+    size_t len;
+};
+
+/* Applies a character, Backspace or Ctrl+U. Returns by how many characters the line grew. */
+int prompt_edit(struct prompt *prompt, const struct key *key);
+
+/* Wipes it, since it may have held a password. */
+void prompt_clear(struct prompt *prompt);

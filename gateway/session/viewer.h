@@ -1,0 +1,60 @@
+/* A session as the user's side sees it. A viewer is whatever is attached to one. */
+#pragma once
+
+#include "gateway/hosts/type.h"
+#include "gateway/session/guest.h"
+#include "gateway/session/session.h"
+
+struct viewer;
+
+struct viewer_ops {
+    bool (*can_write)(const struct viewer *viewer);
+    void (*write)(struct viewer *viewer, struct span bytes);
+    void (*notice)(struct viewer *viewer, const char *sentence);
+    /* Must not give input from inside this call. */
+    void (*want_input)(struct viewer *viewer);
+    /* The session is about to write for the last time. True to have it repaint everything. */
+    bool (*ending)(struct viewer *viewer);
+    /* The session is no longer the viewer's. `answered` is false if the host never said a thing. */
+    void (*ended)(struct viewer *viewer, const char *sentence, bool answered);
+};
+
+struct viewer {
+    const struct viewer_ops *ops;
+    struct guest *guest;
+    struct window window;
+    struct session *session; /* kept up by the session */
+};
+
+extern unsigned session_count;
+
+/* Starts a session on a free terminal. False without memory. */
+bool session_open(struct viewer *viewer, struct terminal *terminal);
+
+/* Moves a session to `viewer`, away from any other. */
+void session_resume(struct viewer *viewer, struct session *session);
+
+/* Whether session_detach() would keep it. */
+bool session_can_linger(const struct session *session);
+
+/* The viewer lets go, and is not called again. Detaching closes a session that cannot linger. */
+void session_detach(struct session *session);
+void session_close(struct session *session, const char *why);
+
+/* Ends a session at once, from outside: its viewer is told. */
+void session_abort(struct session *session, const char *sentence);
+
+/* Input, as the driver's `key`, `bytes` and `keys_done` take it. */
+bool session_key(struct session *session, const struct key *key);
+size_t session_bytes(struct session *session, struct span typed);
+void session_keys_done(struct session *session);
+void session_special_key(struct session *session, size_t index);
+
+/* The viewer can write again. */
+void session_writable(struct session *session);
+
+/* The viewer's window has changed its size, or has shown something else. */
+void session_redraw(struct session *session);
+
+/* Catches up with a change of terminal_is_blocked(). */
+void session_follow_block(struct session *session);
