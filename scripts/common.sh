@@ -42,8 +42,8 @@ install_missing() {
     echo "Installing with ${as_root[*]/%/ }apt-get: ${missing[*]}"
     # One broken source fails the update, and the others may still have all that we need.
     "${as_root[@]}" apt-get update -qq || true
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
-        --no-install-recommends -o DPkg::Lock::Timeout=300 "${missing[@]}" >/dev/null ||
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -q \
+        --no-install-recommends -o DPkg::Lock::Timeout=300 "${missing[@]}" ||
         fail "could not install these packages. On Ubuntu, some are in 'universe'."
 }
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from support.system import Port, Server
+from support.terminal import Terminal
 
 LOGO = "My PC thinks it's a MAINFRAME"
 PASSWORD = "ZZSECRET"
@@ -54,3 +55,12 @@ class Hercules(Server):
     def close(self) -> None:
         self.kill()
         self._port.close()
+
+
+def reach_primary_menu(terminal: Terminal) -> None:
+    """From the Hercules logo through ZZSAPSWD to ZZSAPRIM."""
+    terminal.wait_for(LOGO)
+    terminal.send("\r")
+    terminal.wait_for("ZZSAPSWD")
+    terminal.send(PASSWORD + "\r")
+    terminal.wait_for("ZZSAPRIM")

@@ -1,0 +1,108 @@
+"""scripts/demo does what it tells the user."""
+
+import socket
+from pathlib import Path
+
+import pytest
+
+from support.demo import DEMO, READY, Demo
+from support.hercules import LOGO, reach_primary_menu
+from support.system import LOOPBACK, has_ipv6, wait_until
+from support.terminal import PtyTerminal
+
+F3 = "\x1bOR"
+
+
+@pytest.fixture
+def demo(own, tmp_path):
+    demo = own(Demo(tmp_path))
+    demo.wait_for(READY)
+    return demo
+
+
+def children_of(demo):
+    pid = demo.process.pid
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    assert len(children) >= 2
+    return [Path("/proc", child) for child in children]
+
+
+def is_running(process):
+    try:
+        return (process / "cmdline").read_bytes() != b""
+    except OSError:
+        return False
+
+
+def test_the_advice_leads_to_the_device_list_and_back(demo):
+    ssh = demo.ssh()
+    reach_primary_menu(ssh)
+    ssh.send("0\r")
+    ssh.wait_for("Device List")
+    ssh.send(F3)
+    ssh.wait_for("ZZSAPRIM")
+
+
+@pytest.mark.parametrize("start", ["telnet", "stty"])
+def test_the_other_commands_work_as_printed(demo, own, start):
+    reach_primary_menu(own(PtyTerminal(["sh", "-c", demo.advice(start)])))
+
+
+@pytest.mark.skipif(not has_ipv6(), reason="this machine has no ::1")
+def test_localhost_may_be_ipv6(demo):
+    demo.ssh("::1").wait_for(LOGO)
+
+
+def test_zzsa_starts_again_after_its_exit(demo, tmp_path):
+    ssh = demo.ssh()
+    reach_primary_menu(ssh)
+    ssh.send("X\r")
+    ssh.wait_for("ZZSAWAIT")
+    ssh.wait_for(lambda: (tmp_path / "hercules.log").read_text().count("CODE=0015") == 2)
+    ssh.send("\r")
+    ssh.wait_for("ZZSAPSWD")
+
+
+def test_ctrl_c_ends_sessions_and_leaves_nothing_running(demo):
+    ssh = demo.ssh()
+    ssh.wait_for(LOGO)
+    children = children_of(demo)
+    assert demo.interrupt() == 0
+    assert "The demo has stopped." in demo.text and "Sanitizer" not in demo.text
+    assert not any(map(is_running, children))
+    ssh.wait_closed()
+
+
+def test_even_a_killed_demo_leaves_nothing_running(demo):
+    children = children_of(demo)
+    demo.process.kill()
+    wait_until(lambda: not any(map(is_running, children)), "the demo's children to end")
+
+
+def test_a_port_in_use_is_named_and_another_is_taken(own, tmp_path):
+    # Below the range that the kernel hands out, so that no other test can want the next port.
+    taken = 22220
+    own(socket.create_server((LOOPBACK, taken), reuse_port=True))
+    demo = own(Demo(tmp_path, ["--ssh-port", str(taken)]))
+    demo.wait_for(f"Port {taken} is in use")
+    demo.ssh().wait_for(LOGO)
+
+
+def test_a_second_demo_is_refused_and_the_first_goes_on(demo, own, tmp_path):
+    second = own(Demo(tmp_path))
+    assert second.wait_exit() == 1
+    assert "running already" in second.text
+    demo.ssh().wait_for(LOGO)
+
+
+def test_a_gateway_that_cannot_start_ends_the_demo(own, tmp_path):
+    demo = own(Demo(tmp_path, ["--termgate", "/bin/false"]))
+    assert demo.wait_exit() == 1
+    assert "termgate did not start" in demo.text
+
+
+@pytest.mark.parametrize("options", [["--ssh-port"], ["--ssh-port", "70000"], ["--x-port", "1"]])
+def test_bad_options_get_the_usage(own, options):
+    demo = own(PtyTerminal([DEMO, *options]))
+    assert demo.wait_exit() == 2
+    assert "Usage:" in demo.text
