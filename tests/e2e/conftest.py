@@ -12,7 +12,7 @@ from support.hercules import Hercules
 from support.system import Port
 
 SERVERS = pytest.StashKey[list]()
-LOG_TAIL = 8000
+LOG_TAIL = 5000
 
 
 @pytest.fixture
