@@ -34,6 +34,7 @@ struct stream {
     struct timer *timer;
     struct transport transport;
     struct buf queue;
+    size_t read_limit;
     bool paused, minds_hang_up, hung_up;
     bool unwritable; /* a write failed; what the peer sent before that is still to be read */
 };
@@ -114,9 +115,10 @@ static void receive(struct stream *stream)
     size_t total = 0, len;
 
     do {
-        result = transport_read(&stream->transport, bytes + total, sizeof bytes - total, &len);
+        result =
+            transport_read(&stream->transport, bytes + total, stream->read_limit - total, &len);
         total += result == TRANSPORT_DONE ? len : 0;
-    } while (result == TRANSPORT_DONE && total < sizeof bytes &&
+    } while (result == TRANSPORT_DONE && total < stream->read_limit &&
              transport_has_pending(&stream->transport));
 
     update_watch(stream);
@@ -230,6 +232,7 @@ static struct stream *new_stream(SSL_CTX *tls, const char *peer_name,
         return NULL;
     stream_hand_over(stream, events, owner);
     stream->queue = buf_with_cap(STREAM_QUEUE_MAX);
+    stream->read_limit = STREAM_READ_MAX;
     stream->timer = timer_new(on_timer, stream);
     if (stream->timer && (!tls || transport_use_tls(&stream->transport, tls, peer_name)))
         return stream;
@@ -308,6 +311,11 @@ void stream_pause(struct stream *stream, bool paused)
         update_watch(stream);
         update_timer(stream);
     }
+}
+
+void stream_limit_reads(struct stream *stream, size_t most)
+{
+    stream->read_limit = MIN_OF(most, (size_t)STREAM_READ_MAX);
 }
 
 void stream_mind_hang_up(struct stream *stream)

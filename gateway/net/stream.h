@@ -55,6 +55,9 @@ size_t stream_backlog(const struct stream *stream);
 /* While paused there is no `data`, and a hang-up waits its turn behind what is unread. */
 void stream_pause(struct stream *stream, bool paused);
 
+/* Keeps each `data` event to `most` bytes, at least 1, for an owner with only so much room. */
+void stream_limit_reads(struct stream *stream, size_t most);
+
 /* Ends a stream that stays paused for some seconds after its peer has hung up. */
 void stream_mind_hang_up(struct stream *stream);
 

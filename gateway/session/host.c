@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "gateway/admin/log.h"
+#include "gateway/admin/trace.h"
 #include "gateway/hosts/type.h"
 #include "gateway/session/viewer.h"
 
@@ -131,6 +132,7 @@ static void stop_host(struct host *host, const char *reason)
         session_abort(session, reason);
     if (host->driver->stop)
         host->driver->stop(host);
+    trace_end(host);
     free_host(host);
 }
 
@@ -145,6 +147,7 @@ static bool start_host(struct config *whole, const struct host_config *config)
     host->driver = config->type->driver;
     list_init(&host->terminals);
     list_init(&host->sessions);
+    list_init(&host->tracers);
     list_append(&hosts, &host->link);
     if (lay_out_terminals(host) && (!host->driver->start || host->driver->start(host)))
         return true;

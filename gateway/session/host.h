@@ -42,6 +42,7 @@ struct host {
     const struct host_driver *driver;
     struct list terminals;
     struct list sessions;
+    struct list tracers;
     unsigned session_count;
     unsigned session_limit; /* set by the driver; 0 for none */
     enum host_state state;
