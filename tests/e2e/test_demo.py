@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from support.demo import DEMO, READY, Demo
-from support.hercules import LOGO, reach_primary_menu
+from support.hercules import LOGO, ZZSA_STARTING, reach_primary_menu, wait_idle
 from support.system import LOOPBACK, has_ipv6, wait_until
 from support.terminal import PtyTerminal
 
@@ -17,7 +17,14 @@ F3 = "\x1bOR"
 def demo(own, tmp_path):
     demo = own(Demo(tmp_path))
     demo.wait_for(READY)
+    wait_for_zzsa(demo, tmp_path, starts=1)
     return demo
+
+
+def wait_for_zzsa(demo, folder, starts):
+    log = folder / "hercules.log"
+    demo.wait_for(lambda: log.read_text(errors="replace").count(ZZSA_STARTING) == starts)
+    wait_idle(int(children_of(demo)[0].name))  # Hercules is the eldest
 
 
 def children_of(demo):
@@ -58,7 +65,7 @@ def test_zzsa_starts_again_after_its_exit(demo, tmp_path):
     reach_primary_menu(ssh)
     ssh.send("X\r")
     ssh.wait_for("ZZSAWAIT")
-    ssh.wait_for(lambda: (tmp_path / "hercules.log").read_text().count("CODE=0015") == 2)
+    wait_for_zzsa(demo, tmp_path, starts=2)
     ssh.send("\r")
     ssh.wait_for("ZZSAPSWD")
 

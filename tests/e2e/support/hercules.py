@@ -7,11 +7,12 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from support.system import Port, Server
+from support.system import Port, Server, wait_until
 from support.terminal import Terminal
 
 LOGO = "My PC thinks it's a MAINFRAME"
 PASSWORD = "ZZSECRET"
+ZZSA_STARTING = "CODE=0015"  # in the log, when ZZSA has looked past the last subchannel
 
 # Left alone, the timer wakes every 50 microseconds at top priority and the CPU runs at nice 15.
 CONFIG = """\
@@ -30,6 +31,19 @@ CNSLPORT  {address}
 """
 
 
+def wait_idle(pid: int) -> None:
+    """ZZSA loses an Enter that comes while it starts. Sleep is the only sign that it is done."""
+    def asleep() -> bool:
+        try:
+            threads = Path(f"/proc/{pid}/task").iterdir()
+            return all(") S " in (thread / "stat").read_text() for thread in threads)
+        except OSError:  # a thread has just ended
+            return False
+
+    # Twice, because one thread can wake another in the middle of a look.
+    wait_until(lambda: asleep() and asleep(), "Hercules to be idle")
+
+
 class Hercules(Server):
     """Has a 3270 at each of `devices`, and a 3215 line console at 0009."""
 
@@ -46,7 +60,8 @@ class Hercules(Server):
 
     def wait_ready(self) -> None:
         self.wait_for_log("HHCTE003I")  # waiting for console connections
-        self.wait_for_log("HHCCP014I")  # ZZSA has looked past the last subchannel
+        self.wait_for_log(ZZSA_STARTING)
+        wait_idle(self.process.pid)
 
     def host(self, **settings: object) -> dict[str, object]:
         """An entry for the gateway's "hosts"."""
