@@ -35,16 +35,25 @@ static unsigned last_to_shift(const struct screen *screen)
     return address;
 }
 
-/* Shifts the text at the cursor into the first null, or else over a filler that ends the field. */
+/* Underscores pad a field only if they reach its end. */
+static bool is_padding(const struct cell *cell, bool at_end)
+{
+    return cell->code == EBCDIC_BLANK || (at_end && cell->code == EBCDIC_UNDERSCORE);
+}
+
+/* Shifts the text at the cursor into the first null, or the padding before that or the end. */
 static bool make_room(struct screen *screen)
 {
     unsigned last = last_to_shift(screen), gap = screen->cursor;
 
     while (gap != last && screen->cells[gap].code != EBCDIC_NULL)
         gap = screen_next(screen, gap);
-    uint8_t lost = screen->cells[gap].code;
-    if (lost != EBCDIC_NULL && lost != EBCDIC_BLANK && lost != EBCDIC_UNDERSCORE)
+    bool at_end = screen->cells[gap].code != EBCDIC_NULL;
+    if (at_end && !is_padding(&screen->cells[gap], at_end))
         return false;
+    while (gap != screen->cursor &&
+           is_padding(&screen->cells[screen_previous(screen, gap)], at_end))
+        gap = screen_previous(screen, gap);
     for (; gap != screen->cursor; gap = screen_previous(screen, gap))
         screen->cells[gap] = screen->cells[screen_previous(screen, gap)];
     return true;
@@ -128,7 +137,9 @@ static void backspace(struct station *station)
 {
     struct screen *screen = &station->screen;
 
-    if (!may_edit(station) || screen_starts_input(screen, screen->cursor))
+    if (screen->cells[screen->cursor].is_field)
+        inhibit(station, LOCK_PROTECTED);
+    else if (screen->cursor > 0 && screen->cells[screen->cursor - 1].is_field)
         return;
     screen->cursor = screen_previous(screen, screen->cursor);
     delete_character(station);
@@ -171,9 +182,6 @@ static void edit(struct station *station, struct stroke stroke)
         break;
     case ACTION_ERASE_INPUT:
         screen_erase_input(&station->screen);
-        break;
-    case ACTION_INSERT:
-        station->insert = !station->insert;
         break;
     default:
         station->alarm = true;
@@ -297,20 +305,31 @@ bool keyboard_must_wait(const struct station *station, struct stroke stroke)
     return host_has_it && stroke.action < ACTION_RESET;
 }
 
+static bool ends_error(struct stroke stroke)
+{
+    if (stroke.pasted || stroke.action == ACTION_NEW_LINE)
+        return false;
+    return moves_cursor(stroke) || stroke.action == ACTION_ERASE_INPUT;
+}
+
 bool keyboard_press(struct station *station, struct stroke stroke)
 {
     if (!stroke.pasted)
         station->paste = PASTE_IN_LINE;
+    if (ends_error(stroke))
+        station->lock = LOCK_NONE;
+
     if (stroke.action >= ACTION_RESET) {
         if (stroke.action == ACTION_RESET && station->lock != LOCK_CONNECTING)
             station_unlock(station);
-    } else if (moves_cursor(stroke) && !stroke.pasted) {
-        station->lock = LOCK_NONE;
-        station->screen.cursor = destination(&station->screen, stroke);
+    } else if (stroke.action == ACTION_INSERT) {
+        station->insert = !station->insert;
     } else if (station->lock != LOCK_NONE) {
         station->alarm = true;
     } else if (stroke.pasted) {
         paste(station, stroke);
+    } else if (moves_cursor(stroke)) {
+        station->screen.cursor = destination(&station->screen, stroke);
     } else if (stroke.action == ACTION_AID) {
         raise_attention(station, (uint8_t)stroke.value);
         return true;

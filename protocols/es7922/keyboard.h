@@ -15,7 +15,7 @@ enum action {
     ACTION_AID,     /* `value` is the AID */
     ACTION_INVALID, /* a character that the code page lacks */
 
-    /* These move the cursor, and so end an operator error. */
+    /* These move the cursor. */
     ACTION_UP,
     ACTION_DOWN,
     ACTION_LEFT,

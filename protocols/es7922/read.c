@@ -135,7 +135,7 @@ static void append_modified_fields(struct reader *reader)
 void read_modified(const struct screen *screen, const struct reply_format *format, uint8_t aid,
                    bool all, struct buf *out)
 {
-    static const uint8_t test_request[] = {0x01, 0x5B, 0x61, 0x02}; /* as x3270 heads it */
+    static const uint8_t test_request[] = {0x01, 0x6C, 0x61, 0x02}; /* SOH % / STX */
     struct reader reader = {.screen = screen, .format = format, .out = out};
 
     if (aid == AID_SYSREQ) {

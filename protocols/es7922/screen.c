@@ -53,22 +53,29 @@ void screen_erase(struct screen *screen, bool alternate)
 void screen_erase_input(struct screen *screen)
 {
     struct cell *field = screen_field(screen, 0);
+    bool found = false;
 
     if (!field) {
         screen_erase(screen, screen->alternate);
         return;
     }
-    for (struct cell *cell = screen->cells; cell < screen->cells + screen->size; cell++) {
+    screen->cursor = 0;
+    for (unsigned address = 0; address < screen->size; address++) {
+        struct cell *cell = &screen->cells[address];
+
         if (cell->is_field)
             field = cell;
         if (field->code & FIELD_PROTECTED)
             continue;
-        if (cell->is_field)
-            cell->code &= (uint8_t)~FIELD_MODIFIED;
-        else
+        if (!cell->is_field) {
             cell_erase(cell);
+            continue;
+        }
+        cell->code &= (uint8_t)~FIELD_MODIFIED;
+        if (!found)
+            screen->cursor = screen_next(screen, address);
+        found = true;
     }
-    screen->cursor = screen_next_input(screen, 0);
 }
 
 void screen_print(struct screen *screen, uint8_t code)

@@ -95,7 +95,7 @@ static void put_text(struct writer *writer)
     }
     span_split(&writer->input, count);
     writer->address = (writer->address + (unsigned)count) % screen->size;
-    writer->tab_erases = true;
+    writer->tab_erases = text[count - 1] != EBCDIC_EO;
 }
 
 static void put_character(struct writer *writer, uint8_t first)
@@ -105,7 +105,7 @@ static void put_character(struct writer *writer, uint8_t first)
     cell.code = first;
     if (take_escaped(writer, &cell))
         put(writer, cell);
-    writer->tab_erases = true;
+    writer->tab_erases = first == ORDER_GE || first == EBCDIC_NULL; /* the rest count as orders */
 }
 
 static void start_field(struct writer *writer)

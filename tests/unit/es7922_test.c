@@ -199,6 +199,19 @@ static void an_insert_into_a_full_field_changes_nothing(void **state)
     assert_int_equal(bench->station.lock, LOCK_OVERFLOW);
 }
 
+static void an_insert_takes_an_underscore_only_from_the_end_of_the_field(void **state)
+{
+    struct bench *bench = *state;
+
+    type(bench, "ab_", false);
+    press(bench, (struct key){.code = KEY_HOME});
+    press(bench, (struct key){.code = KEY_INSERT});
+    type(bench, "x", false);
+    assert_row(bench, 0, " xab_ ");
+    type(bench, "y", false);
+    assert_row(bench, 0, " xyab ");
+}
+
 static void a_paste_stops_at_the_end_of_the_screen(void **state)
 {
     struct bench *bench = *state;
@@ -285,6 +298,7 @@ int main(void)
         BENCH_TEST(a_read_after_an_attention_key_gives_its_aid_until_the_keyboard_is_restored),
         BENCH_TEST(typing_on_a_protected_cell_inhibits_input_until_a_cursor_key),
         BENCH_TEST(an_insert_into_a_full_field_changes_nothing),
+        BENCH_TEST(an_insert_takes_an_underscore_only_from_the_end_of_the_field),
         BENCH_TEST(a_paste_stops_at_the_end_of_the_screen),
         BENCH_TEST(a_click_moves_the_cursor_only_within_the_screen),
         BENCH_TEST(no_typed_character_becomes_an_order),

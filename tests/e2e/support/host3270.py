@@ -2,8 +2,8 @@
 
     host = own(Host3270(greeting=form("HELLO")))
     terminal = start_gateway({"hosts": {"mvs": host.host()}}).socket()
-    line = host.accept()
     terminal.wait_for("HELLO")
+    line = host.accept()
     terminal.send("abc\\r")
     assert parse_reply(line.receive()).texts == ["abc"]
 """

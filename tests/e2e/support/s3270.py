@@ -44,8 +44,17 @@ class S3270:
 
     @property
     def cursor(self) -> tuple[int, int]:
-        self.run("")
-        return int(self._status[8]), int(self._status[9])
+        status = self._fresh_status()
+        return int(status[8]), int(status[9])
+
+    @property
+    def size(self) -> tuple[int, int]:
+        status = self._fresh_status()
+        return int(status[6]), int(status[7])
+
+    @property
+    def formatted(self) -> bool:
+        return self._fresh_status()[1] == "F"
 
     def wait_for(self, text: str) -> None:
         wait_until(lambda: text in "\n".join(self.run("Ascii()")), f"{text!r} in s3270")
@@ -55,6 +64,10 @@ class S3270:
         self.process.wait()
         self._output.close()
         self._socket.close()
+
+    def _fresh_status(self) -> list[str]:
+        self.run("")
+        return self._status
 
     def _read_answer(self, action: str, check: bool) -> list[str]:
         data = []

@@ -1,0 +1,245 @@
+"""Random forms and keystrokes, and recorded hosts, go to the gateway and to s3270 alike.
+
+The gateway does not copy these faults of s3270 4.1, so the random play stays clear of them:
+- an insert loses an underscore before a null, and garbles a field that goes round the screen's end
+- the last column of an unformatted screen cannot be deleted
+- Repeat to Address leaves out the background colour
+- Erase Unprotected to Address goes by the wrong field unless an address was set just before
+"""
+
+import os
+import random
+import re
+
+import pytest
+
+from support import host3270 as h
+from support.clients import TELNET_TOKEN
+from support.s3270 import S3270
+from support.system import ROOT
+
+SIZES = {2: (24, 80), 3: (32, 80), 4: (43, 80), 5: (27, 132)}
+SEEDS = range(int(os.environ.get("TERMGATE_SEEDS", 8)))
+ROUNDS = 12
+TRACES = ROOT.parent / "shared/x3270-traces"
+
+# The painter avoids the soft hyphen, and the C library has an overline for code page 285's macron.
+LOOK_ALIKES = str.maketrans("\xad‾", "-¯")
+
+TEXT = "abcxyzABC0189 .[]¢é"
+KEYS = {
+    "Tab()": "\t", "BackTab()": "\x1b[Z", "Home()": "\x1b[H", "FieldEnd()": "\x1b[F",
+    "Up()": "\x1b[A", "Down()": "\x1b[B", "Right()": "\x1b[C", "Left()": "\x1b[D",
+    "ToggleInsert()": "\x1b[2~", "Delete()": "\x1b[3~", "Erase()": "\x7f", "EraseEOF()": "\x0b",
+    "Reset()": "\x12",
+}
+MENU_KEYS = ["EraseInput", "Dup", "FieldMark", "NewLine"]
+ATTENTION_KEYS = {
+    "Enter()": "\r", "PF(1)": "\x1bOP", "PF(7)": "\x1b[5~", "PF(12)": "\x1b[24~",
+    "PF(15)": "\x1b[1;2R", "PA(1)": "\x1b1", "PA(3)": "\x1b[1;3R", "Clear()": "\x03",
+    "SysReq()": "\x07kSysReq\r",
+}
+
+
+class Pair:
+    """The gateway and s3270, each on a line of its own to the host."""
+
+    def __init__(self, own, start_gateway, model=2, codepage="037"):
+        host = own(h.Host3270(greeting=h.form("FIRST")))
+        self.reference = own(S3270(host.address, model, codepage))
+        self.reference_line = host.accept()
+        gateway = start_gateway({
+            "listeners": [{"protocol": "telnet", "auth": "none"}],
+            "hosts": {"mvs": host.host(model=model, codepage=codepage)}})
+        self.terminal = gateway.socket(rows=SIZES[model][0], columns=SIZES[model][1])
+        self.terminal.wait_for("FIRST")
+        self.line = host.accept()
+        self.compare_screens()
+
+    def write(self, *records):
+        self.ask(*records, h.RB)
+
+    def ask(self, *records):
+        assert self.line.ask(*records).hex(" ") == self.reference_line.ask(*records).hex(" ")
+
+    def press(self, action, keys):
+        if not self.meets_a_fault_of_s3270(action):
+            self.reference.run(action, check=False)
+            self.terminal.send(keys)
+
+    def meets_a_fault_of_s3270(self, action):
+        (rows, columns), (row, column) = self.reference.size, self.reference.cursor
+        if action in ("Delete()", "Erase()"):
+            return not self.reference.formatted and column == (columns - 1) * (action == "Delete()")
+        if action.startswith(("Key", "Dup", "FieldMark")):
+            if self.reference.run("Set(insertMode)") == ["true"]:
+                rest = f"Ebcdic({row},{column},{(rows - row) * columns - column})"
+                return "00" not in " ".join(self.reference.run(rest))
+        return False
+
+    def compare_replies(self):
+        assert self.line.receive().hex(" ") == self.reference_line.receive().hex(" ")
+
+    def compare_screens(self):
+        lines = [line.translate(LOOK_ALIKES) for line in self.reference.lines]
+        expected = lines, self.reference.cursor
+
+        def shown():
+            rows = self.terminal.lines[:len(lines)]
+            return [row.translate(LOOK_ALIKES) for row in rows], self.terminal.cursor
+
+        try:
+            self.terminal.wait_for(lambda: self.terminal.cursor == expected[1] and
+                                   shown() == expected)
+        finally:
+            assert shown() == expected
+
+
+class Forms:
+    """Makes random records, and remembers the size that they leave the screen at."""
+
+    def __init__(self, seed, model):
+        self.random = random.Random(seed)
+        self.model = model
+        self.size = 1920
+
+    def address(self):
+        """Often near the ends of the screen or of a row, and in either form."""
+        position = self.random.choice([
+            self.random.randrange(self.size), self.random.randrange(-4, 4),
+            self.random.randrange(-200, 200), 80 * self.random.randrange(24) - 1]) % self.size
+        twelve_bits = bytes([0x40 | position >> 6, 0xC0 | position & 0x3F])
+        return self.random.choice([h.address(position), twelve_bits])
+
+    def field_attribute(self):
+        return self.random.choice([0, 0, 0, h.NUMERIC, h.INTENSE, h.HIDDEN, h.MODIFIED, h.PROTECTED,
+                                   h.PROTECTED | h.NUMERIC, h.PROTECTED | h.MODIFIED])
+
+    def attribute(self):
+        kind = self.random.choice([h.HIGHLIGHT, h.FOREGROUND, h.BACKGROUND])
+        values = [0, 0xF1, 0xF2, 0xF4] if kind == h.HIGHLIGHT else [0, *range(0xF1, 0xF8)]
+        return kind, self.random.choice(values)
+
+    def attributes(self):
+        extended = dict(self.attribute() for _ in range(self.random.randrange(3)))
+        return h.pairs({h.FIELD: 0x40 | self.field_attribute(), **extended})
+
+    def character(self):
+        return self.random.choice([h.ebcdic(self.random.choice(TEXT)), b"\x00", h.GE + b"\xa2",
+                                   b"\x1c"])
+
+    def text(self):
+        return h.ebcdic("".join(self.random.choices(TEXT, k=self.random.randrange(1, 30))))
+
+    def order(self, formatted):
+        orders = [
+            self.text, self.text, self.character, lambda: h.IC, lambda: h.PT,
+            lambda: b"\x11" + self.address(), lambda: b"\x11" + self.address(),
+            lambda: h.sa(*self.attribute()), lambda: h.sa(0, 0),
+        ]
+        if self.random.random() < 0.2:
+            orders += [lambda: b"\x3c" + self.address() + self.character(),
+                       lambda: b"\x11" + self.address() + b"\x12" + self.address()]
+        if formatted:
+            orders += [lambda: h.sf(self.field_attribute()), lambda: h.sf(self.field_attribute()),
+                       lambda: b"\x29" + self.attributes(),
+                       lambda: b"\x11" + self.address() + b"\x2c" + self.attributes()]
+        return self.random.choice(orders)()
+
+    def write(self):
+        command = self.random.choice([h.W, b"\x01", h.EW, b"\x05", h.EWA, b"\x0d"])
+        if command not in (h.W, b"\x01"):
+            rows, columns = SIZES[self.model if command in (h.EWA, b"\x0d") else 2]
+            self.size = rows * columns
+        formatted = self.random.random() < 0.85
+        orders = b"".join(self.order(formatted) for _ in range(self.random.randrange(80)))
+        return command + self.random.choice([b"\x02", b"\xc2", b"\xc3"]) + orders
+
+    def reply_mode(self):
+        kinds = self.random.sample([h.HIGHLIGHT, h.FOREGROUND, h.CHARSET], k=2)
+        return h.structured(b"\x09\x00" + self.random.choice([b"\0", b"\1", bytes([2, *kinds])]))
+
+    def records(self):
+        extras = [self.reply_mode(), h.EAU, h.structured(b"\x40\x00" + h.W + h.RESTORE + h.PT)]
+        return [self.write(), *(extra for extra in extras if self.random.random() < 0.2)]
+
+    def keys(self):
+        for _ in range(self.random.randrange(25)):
+            choice = self.random.random()
+            if choice < 0.35:
+                for character in self.random.choices(TEXT, k=self.random.randrange(1, 8)):
+                    yield f"Key(U+{ord(character):04x})", character
+            elif choice < 0.97:
+                yield self.random.choice(list(KEYS.items()))
+            else:
+                name = self.random.choice(MENU_KEYS)
+                yield f"{name}()", f"\x07k{name}\r"
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_forms_and_keys_give_the_screens_and_replies_of_s3270(own, start_gateway, seed):
+    model = 2 + seed % 4
+    pair = Pair(own, start_gateway, model)
+    forms = Forms(seed, model)
+    for _ in range(ROUNDS):
+        pair.write(*forms.records())
+        pair.compare_screens()
+        for key in forms.keys():
+            pair.press(*key)
+        pair.compare_screens()
+        pair.press("Reset()", KEYS["Reset()"])
+        pair.press(*forms.random.choice([("Enter()", "\r")] * 9 + list(ATTENTION_KEYS.items())))
+        pair.compare_replies()
+        for read in (h.RB, h.RM, h.RMA, h.structured(b"\x01\x00" + h.RM)):
+            pair.ask(read)
+
+
+def records_of(trace):
+    """The host's 3270 data records, without their TN3270E headers."""
+    data = bytes.fromhex("".join(re.findall(r"^< \S+ +(\w+)", trace.read_text(), re.MULTILINE)))
+    record, has_headers = b"", False
+    for token in TELNET_TOKEN.finditer(data):
+        record += token["text"] or token["escaped"] or b""
+        if token[0].startswith(b"\xff\xfa\x28\x03"):  # TN3270E FUNCTIONS
+            has_headers = True
+        elif token[0] in (b"\xff\xfc\x28", b"\xff\xfe\x28"):  # WONT or DONT TN3270E
+            has_headers = False
+        elif token[0] == bytes([h.IAC, h.EOR]):
+            if not has_headers or record[0] == 0:
+                yield record[5:] if has_headers else record
+            record = b""
+
+
+@pytest.mark.skipif(not TRACES.is_dir(), reason=f"there are no recordings in {TRACES}")
+@pytest.mark.parametrize("name", ["all_chars", "ft_cut", "ft_dft", "ibmlink", "lu", "reply_modes",
+                                  "sruvm", "wont-tn3270e"])
+def test_recorded_hosts_give_the_screens_of_s3270(own, start_gateway, name):
+    pair = Pair(own, start_gateway, model=2 if name == "ft_cut" else 4)
+    records = list(records_of(TRACES / f"{name}.trc"))
+    assert records
+    for record in records:
+        # Each terminal answers a query or a transfer in its own way, so that is left aside.
+        for line in (pair.line, pair.reference_line):
+            line.send(record, h.structured(b"\x01\x00" + h.RB))
+        assert read_partition_reply(pair.line) == read_partition_reply(pair.reference_line)
+        pair.compare_screens()
+
+
+def read_partition_reply(line):
+    while (record := line.receive())[0] != 0x61:
+        pass
+    return record.hex(" ")
+
+
+@pytest.mark.parametrize("codepage", ["037", "273", "277", "278", "280", "284", "285", "297", "500",
+                                      "871", "880", "1047", *map(str, range(1140, 1150))])
+def test_code_pages_show_and_type_as_in_s3270(own, start_gateway, codepage):
+    pair = Pair(own, start_gateway, codepage=codepage)
+    graphics = bytes(range(0x42, 0xFF))
+    pair.write(h.EW + h.RESTORE + graphics)
+    pair.compare_screens()
+    cells = pair.terminal.text.replace("\n", "")
+    shown = {code: character for code, character in zip(graphics, cells) if character not in " -"}
+    pair.line.ask(h.EW + h.RESTORE, h.RM)
+    pair.terminal.send("".join(shown.values()) + "\r")
+    assert pair.line.receive()[3:] == bytes(shown)
