@@ -51,6 +51,7 @@ class Pair:
         gateway = start_gateway({
             "listeners": [{"protocol": "telnet", "auth": "none"}],
             "hosts": {"mvs": host.host(model=model, codepage=codepage)}})
+        own(host)  # it hangs up first, so the gateway need not wait for it to stop
         self.terminal = gateway.socket(rows=SIZES[model][0], columns=SIZES[model][1])
         self.terminal.wait_for("FIRST")
         self.line = host.accept()

@@ -22,9 +22,13 @@ def pasted(text):
 @pytest.fixture
 def serve(own, start_gateway):
     """serve(host, ...) gives a gateway with one telnet listener in front of that host."""
-    return lambda host, **settings: start_gateway({
-        "listeners": [{"protocol": "telnet", "auth": "none"}],
-        "hosts": {"mvs": own(host).host(**settings)}})
+    def start(host, **settings):
+        gateway = start_gateway({"listeners": [{"protocol": "telnet", "auth": "none"}],
+                                 "hosts": {"mvs": host.host(**settings)}})
+        own(host)  # it hangs up first, so the gateway need not wait for it to stop
+        return gateway
+
+    return start
 
 
 class Session:
