@@ -1,17 +1,18 @@
 #include "gateway/admin/service.h"
 
 #include <signal.h>
-#include <stdio.h>
 #include <sys/resource.h>
 #include <unistd.h>
 #include <uv.h>
 
+#include "gateway/admin/control.h"
+#include "gateway/admin/reload.h"
 #include "gateway/clients/listener.h"
 #include "gateway/session/guest.h"
 
 enum { STOP_PATIENCE_MS = 8000 };
 
-static const int SIGNALS[] = {SIGTERM, SIGINT};
+static const int SIGNALS[] = {SIGTERM, SIGINT, SIGHUP};
 
 static struct {
     uv_signal_t signals[COUNT_OF(SIGNALS)];
@@ -31,6 +32,8 @@ static void stop(void)
     if (service.stopping)
         return;
     service.stopping = true;
+    control_close();
+    reload_end();
     listeners_close();
     LIST_EACH (struct guest, guest, &guests, link)
         guest_dismiss(guest, false, "The gateway is shutting down.");
@@ -40,6 +43,10 @@ static void stop(void)
 
 static void on_signal(uv_signal_t *handle UNUSED, int number)
 {
+    if (number == SIGHUP) {
+        reload_request(NULL);
+        return;
+    }
     log_info("stopping", NULL, "on %s", number == SIGTERM ? "SIGTERM" : "SIGINT");
     stop();
 }
@@ -63,29 +70,13 @@ static void prepare_process(uv_loop_t *loop)
     uv_unref((uv_handle_t *)&service.stop_deadline);
 }
 
-static bool start(struct config *config)
-{
-    struct buf errors = buf_with_cap(CONFIG_ERRORS_MAX);
-    struct listener_plan *plan = listeners_plan(config, &errors);
-    bool started = plan && listeners_apply(plan, &errors) && hosts_configure(config);
-    struct span lines = buf_span(&errors);
-
-    for (; lines.len > 0; span_split(&lines, 1)) {
-        struct span line = span_split_at(&lines, '\n');
-
-        log_error("start_failed", NULL, "%.*s", (int)line.len, line.data);
-    }
-    buf_clear(&errors);
-    return started;
-}
-
 enum exit_status service_run(struct config *config)
 {
     uv_loop_t *loop = uv_default_loop();
 
     prepare_process(loop);
     log_use_json(config->log_json);
-    bool started = start(config);
+    bool started = control_open(config) && reload_begin(config);
     config_release(config);
 
     log_open();

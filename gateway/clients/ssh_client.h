@@ -48,7 +48,7 @@ void ssh_login_step(struct ssh_client *client);
 void ssh_login_end(struct ssh_client *client);
 
 /* libssh's message callback once the user is known. Returns 1 to have the request refused. */
-int ssh_channel_on_request(ssh_session session, ssh_message message, void *client);
+int ssh_channel_on_request(ssh_session session, ssh_message message, void *owner);
 
 /* Acts on the notes. True if there may be more to do. */
 bool ssh_channel_step(struct ssh_client *client);

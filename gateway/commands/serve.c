@@ -33,14 +33,16 @@ static enum exit_status run(int argc, char **argv)
 const struct command serve_command = {
     .name = "serve",
     .summary = "Run the gateway",
-    .help = "Usage: termgate serve -c FILE\n"
-            "       termgate serve tn3270://HOST:PORT\n"
-            "\n"
-            "Runs in the foreground and logs to stderr. SIGTERM tells the users, then exits.\n"
-            "\n"
-            "With a URL in place of a file, it serves that one host on loopback, without login:\n"
-            "ssh on port 2222, telnet on 2323 and tls on 9992.\n"
-            "\n"
-            "  -c, --config FILE  the configuration\n",
+    .help =
+        "Usage: termgate serve -c FILE\n"
+        "       termgate serve tn3270://HOST:PORT\n"
+        "\n"
+        "Runs in the foreground and logs to stderr. SIGHUP reloads the file. SIGTERM tells the\n"
+        "users, then exits.\n"
+        "\n"
+        "With a URL in place of a file, it serves that one host on loopback, without login:\n"
+        "ssh on port 2222, telnet on 2323 and tls on 9992.\n"
+        "\n"
+        "  -c, --config FILE  the configuration\n",
     .run = run,
 };

@@ -162,12 +162,10 @@ const struct choice *access_only_choice(const struct choices *choices)
 bool access_find(const struct guest *guest, const char *target, struct choice *choice,
                  char refusal[static SENTENCE_SIZE])
 {
-    size_t len = strcspn(target, "/");
-    const char *name = target[len] ? target + len + 1 : NULL;
     char host_name[GUEST_NAME_SIZE];
-
-    snprintf(host_name, sizeof host_name, "%.*s", (int)MIN_OF(len, sizeof host_name), target);
+    const char *name = target_split(target, host_name);
     struct host *host = host_find(host_name);
+
     if (host && describe(guest, host, name, choice))
         return true;
 

@@ -12,6 +12,14 @@ struct list guests = LIST_EMPTY_AT(guests);
 /* A guest that is leaving counts in neither. */
 static unsigned pending_count, admitted_count;
 
+const char *target_split(const char *target, char host[static GUEST_NAME_SIZE])
+{
+    size_t len = strcspn(target, "/");
+
+    snprintf(host, GUEST_NAME_SIZE, "%.*s", (int)MIN_OF(len, (size_t)GUEST_NAME_SIZE), target);
+    return target[len] ? target + len + 1 : NULL;
+}
+
 static void count(struct guest *guest, int change)
 {
     *(guest->admitted ? &admitted_count : &pending_count) += change;

@@ -53,6 +53,9 @@ struct guest {
     struct farewell farewell;
 };
 
+/* Copies the HOST of HOST or HOST/NAME, and returns the NAME or NULL. */
+const char *target_split(const char *target, char host[static GUEST_NAME_SIZE]);
+
 /* In order of arrival. */
 extern struct list guests;
 

@@ -35,7 +35,7 @@ bool login_anonymously(struct guest *guest, const char *wish)
     char host[GUEST_NAME_SIZE] = "";
 
     if (wish)
-        snprintf(host, sizeof host, "%.*s", (int)MIN_OF(strcspn(wish, "/"), sizeof host), wish);
+        target_split(wish, host);
     if (wish && config_find_host(guest->config, host))
         snprintf(guest->target, sizeof guest->target, "%s", wish);
     guest->name[0] = '\0';

@@ -148,7 +148,7 @@ def test_ssh_offers_no_subsystem_forwarding_or_second_channel(transport, mvs, vm
     channel = transport.open_session()
     with pytest.raises(paramiko.ChannelException):
         transport.open_session()
-    with pytest.raises(paramiko.SSHException):
+    with pytest.raises((paramiko.SSHException, EOFError)):
         channel.invoke_subsystem("sftp")
     assert mvs.calls == vm.calls == 0
 

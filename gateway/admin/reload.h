@@ -1,0 +1,20 @@
+/* Puts a configuration into effect: the first one, and those read anew while the gateway runs. */
+#pragma once
+
+#include "gateway/config/config.h"
+#include "protocols/base/list.h"
+
+struct reload_waiter {
+    struct list link; /* list_remove() it to stop waiting */
+    /* `errors` has a line for each fault, and is empty if all went well. */
+    void (*done)(struct reload_waiter *waiter, struct span errors);
+};
+
+/* Opens the listeners and starts the hosts. It blocks. False if it failed; that is logged. */
+bool reload_begin(struct config *config);
+
+/* Reads the file again, on the pool. One that is broken changes nothing. `waiter` may be NULL. */
+void reload_request(struct reload_waiter *waiter);
+
+/* A reload that is under way comes to nothing. */
+void reload_end(void);

@@ -1,0 +1,79 @@
+"""Sessions as asciicast v2 files."""
+
+import json
+
+import pytest
+
+from support.display import Screen, Stream
+from support.gateway import password_hash
+from support.host3270 import HIDDEN, Host3270, form
+from support.terminal import PtyTerminal
+
+
+@pytest.fixture
+def mvs(own):
+    return own(Host3270(greeting=form("WELCOME", attribute=HIDDEN)))
+
+
+def recordings(gateway):
+    return sorted((gateway.folder / "state/recordings/mvs").glob("*.cast"))
+
+
+def replay(path):
+    """The last screen of a recording, every line of which must be whole."""
+    assert path.read_bytes().endswith(b"\n")
+    header, *events = map(json.loads, path.read_text().splitlines())
+    assert header["version"] == 2 and events == sorted(events, key=lambda event: event[0])
+    screen = Screen(header["width"], header["height"])
+    Stream(screen).feed("".join(text for _, kind, text in events if kind == "o").encode())
+    return screen
+
+
+def test_asciinema_plays_a_recording_that_holds_no_secret(start_gateway, mvs, own):
+    gateway = start_gateway({"hosts": {"mvs": mvs.host(record=True), "other": mvs.host()},
+                             "users": {"anna": {"password_hash": password_hash("gatekey")}}})
+    terminal = gateway.socket()
+    terminal.log_in("anna+mvs", "gatekey")
+    terminal.wait_for("WELCOME")
+    terminal.send("hostkey\r")
+    line = mvs.accept()
+    line.receive()
+    line.send(form("Grüße \"\\"))
+    terminal.wait_for("Grüße")
+    gateway.stop()
+
+    [path] = recordings(gateway)
+    assert "gatekey" not in path.read_text() and "hostkey" not in path.read_text()
+    assert path.stat().st_mode & 0o077 == 0
+    player = own(PtyTerminal(["asciinema", "play", "--speed", "100", path],
+                             env={"HOME": str(gateway.folder)}))
+    assert player.wait_exit() == 0
+    assert player.lines[0] == " Grüße \"\\"
+
+
+def test_a_full_disk_stops_the_recording_whole_and_not_the_session(start_gateway, mvs):
+    gateway = start_gateway({"hosts": {"mvs": mvs.host(record=True)}},
+                            prefix=["prlimit", "--fsize=20000"])
+    terminal = gateway.socket()
+    terminal.wait_for("WELCOME")
+    line = mvs.accept()
+    for number in range(100):
+        line.send(form(f"SCREEN {number}." + "AB"[number % 2] * 1000, fields=0))
+        terminal.wait_for(f"SCREEN {number}.")
+    gateway.wait_for_event("recording_stopped", "File too large")
+    gateway.stop()
+    assert replay(*recordings(gateway)).text_of(0).split()[0] in ("SCREEN", "WELCOME")
+
+
+def test_sigterm_with_100_sessions_tells_each_user_and_closes_each_recording(start_gateway, mvs):
+    gateway = start_gateway({"hosts": {"mvs": mvs.host(record=True)}})
+    terminals = []
+    for connect, count in (gateway.ssh, 10), (gateway.tls_socket, 30), (gateway.socket, 60):
+        for _ in range(count):
+            terminals.append(connect())
+            terminals[-1].wait_for("WELCOME")
+    gateway.stop()
+    for terminal in terminals:
+        terminal.wait_closed()
+        assert "The gateway is shutting down." in terminal.lines
+    assert [replay(path).text_of(0).strip() for path in recordings(gateway)] == ["WELCOME"] * 100
