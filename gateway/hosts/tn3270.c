@@ -6,6 +6,7 @@
 
 #include "gateway/config/tn3270.h"
 #include "gateway/hosts/display.h"
+#include "gateway/hosts/trace_3270.h"
 
 struct link {
     struct display display;
@@ -19,13 +20,19 @@ static struct link *link_of(struct display *display)
     return CONTAINER_OF(display, struct link, display);
 }
 
+static void send_record(struct link *link, struct span record)
+{
+    trace_3270(link->display.session, TRACE_TO_HOST, record);
+    tn3270_send_record(&link->telnet, record);
+}
+
 static void on_aid(struct display *display)
 {
     uint8_t storage[READ_REPLY_MAX];
     struct buf reply = buf_over(storage, sizeof storage);
 
     station_read_modified(&display->station, &reply);
-    tn3270_send_record(&link_of(display)->telnet, buf_span(&reply));
+    send_record(link_of(display), buf_span(&reply));
 }
 
 static void on_attn(struct display *display)
@@ -47,11 +54,12 @@ static void on_record(void *owner, struct span record, bool whole)
     uint8_t storage[READ_REPLY_MAX];
     struct buf reply = buf_over(storage, sizeof storage);
 
+    trace_3270(link->display.session, TRACE_FROM_HOST, record);
     if (!whole)
         display_log_fault(&link->display, "the record is too long");
     display_receive(&link->display, record, &reply);
     if (buf_len(&reply) > 0)
-        tn3270_send_record(&link->telnet, buf_span(&reply));
+        send_record(link, buf_span(&reply));
 }
 
 static void on_text(void *owner, struct span text)

@@ -134,11 +134,13 @@ static bool paint_once(struct view *view, struct session *session, struct statio
     bool fits = lay_out(view, session->window, screen, &rows);
 
     if (fits)
-        done = paint_rows(view, station, spare_row, &rows);
+        done = paint_rows(view, station, spare_row && !session->ending, &rows);
     struct buf trimmings = buf_over(storage + buf_len(&rows), TRIMMINGS_BYTES_MAX);
+    /* After the last screen comes the reason for the end, on the line below it. */
+    unsigned cursor = session->ending ? screen->size - screen->columns : screen->cursor;
     if (fits && done)
-        painter_place_cursor(&view->painter, screen->cursor / screen->columns,
-                             screen->cursor % screen->columns, &trimmings);
+        painter_place_cursor(&view->painter, cursor / screen->columns, cursor % screen->columns,
+                             &trimmings);
     paint_title(view, station, !spare_row, &trimmings);
     if (station->alarm)
         buf_append_u8(&trimmings, '\a');

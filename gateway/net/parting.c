@@ -9,7 +9,7 @@
 #include "protocols/base/util.h"
 
 /* The cap keeps a flood of refused connections from holding descriptors. */
-enum { PATIENCE_MS = 1500, PARTINGS_MAX = 128 };
+enum { PATIENCE_MS = 500, PARTINGS_MAX = 128 };
 
 struct parting {
     struct watch *watch;

@@ -5,5 +5,5 @@
  */
 #pragma once
 
-/* Takes the descriptor over, for a second or two at most. */
+/* Takes the descriptor over, for half a second at most. */
 void part_with(int fd);

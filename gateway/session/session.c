@@ -74,7 +74,8 @@ void session_abort(struct session *session, const char *sentence)
     snprintf(reason, sizeof reason, "%s", sentence);
     session->ending = true;
     if (viewer && answered && !session->blocked) {
-        if (viewer->ops->ending(viewer) && driver_of(session)->invalidate)
+        viewer->ops->ending(viewer);
+        if (driver_of(session)->full_screen && driver_of(session)->invalidate)
             driver_of(session)->invalidate(session);
         session->last_write = true;
         driver_of(session)->writable(session);

@@ -26,6 +26,7 @@ struct session {
     struct log_subject subject;
     enum session_input input; /* the driver sets it when it opens */
     void *link;               /* the driver's */
+    bool ending;              /* what is written now is the last */
 
     /* The rest belongs to the session layer. */
     struct list in_host;
@@ -34,7 +35,7 @@ struct session {
     struct timer *timer;   /* for the host's silence, for lingering, or for the end */
     struct recording *recording;
     uint64_t began_ms, used_ms;
-    bool connected, blocked, ending, last_write;
+    bool connected, blocked, last_write;
     char user[CONFIG_NAME_SIZE]; /* empty for an anonymous visitor */
     char address[ADDRESS_TEXT_SIZE];
     char sentence[SENTENCE_SIZE]; /* why it ends, or else a notice that has yet to be shown */

@@ -95,19 +95,15 @@ static void want_input(struct viewer *viewer)
 
 /* With no menu to follow, the last screen has to outlast the connection: it moves to the main one.
  */
-static bool ending(struct viewer *viewer)
+static void ending(struct viewer *viewer)
 {
     struct visitor *visitor = visitor_of(viewer);
-    bool covered = visitor->view != &session_view;
 
     visitor->view = &session_view;
-    if (!is_full_screen(viewer->session)) {
+    if (!is_full_screen(viewer->session))
         console_use_main(&visitor->console);
-        return covered;
-    }
-    if (!visitor->has_menu)
+    else if (!visitor->has_menu)
         console_make_room(&visitor->console, viewer->window);
-    return covered || !visitor->has_menu;
 }
 
 static bool on_key_after_end(struct visitor *visitor, const struct key *key UNUSED)
@@ -126,8 +122,6 @@ static void ended(struct viewer *viewer, const char *sentence, bool answered)
 
     visitor_drop_input(visitor);
     if (!visitor->has_menu) {
-        if (console->dressed && !console->alternate)
-            console_print(console, "\033[999H");
         visitor_show(visitor, &session_view);
         guest_dismiss(viewer->guest, !answered, "%s", sentence);
     } else if (answered) {

@@ -13,8 +13,8 @@ struct viewer_ops {
     void (*notice)(struct viewer *viewer, const char *sentence);
     /* Must not give input from inside this call. */
     void (*want_input)(struct viewer *viewer);
-    /* The session is about to write for the last time. True to have it repaint everything. */
-    bool (*ending)(struct viewer *viewer);
+    /* The session is about to write for the last time, and a full screen to be painted anew. */
+    void (*ending)(struct viewer *viewer);
     /* The session is no longer the viewer's. `answered` is false if the host never said a thing. */
     void (*ended)(struct viewer *viewer, const char *sentence, bool answered);
 };

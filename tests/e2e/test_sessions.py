@@ -82,10 +82,10 @@ def test_without_a_menu_the_last_screen_outlasts_the_connection(single, mvs):
     ssh = single.ssh(rows=30)
     ssh.wait_for("WELCOME TO MVS")
     line = mvs.accept()
-    line.send(form("", 3) + b"\x11\x01\x91" + "LOGOFF AT 12:00".encode("cp037"))
+    line.send(form("LOGOFF AT 12:00"))
     line.close()
     assert ssh.wait_exit() == 0
-    assert "LOGOFF AT 12:00" in ssh.text and "mvs has hung up." in ssh.lines
+    assert (ssh.lines[0], ssh.lines[24]) == (" LOGOFF AT 12:00", "mvs has hung up.")
     assert_as_found(ssh)
 
 

@@ -1,0 +1,9 @@
+/* A 3270 record as a line of `termgate trace`. */
+#pragma once
+
+#include "gateway/session/session.h"
+
+enum trace_direction { TRACE_FROM_HOST = '<', TRACE_TO_HOST = '>' };
+
+/* Does nothing unless someone is tracing the session's host. */
+void trace_3270(const struct session *session, enum trace_direction direction, struct span record);
