@@ -117,6 +117,12 @@ static bool client_busy(const void *owner)
     return buf_len(&client->outbox) > 0 || ssh_client_socket_full(client);
 }
 
+/* After anything that may send: libssh's own replies keep the visitor waiting as its writes do. */
+static void note_if_busy(struct ssh_client *client)
+{
+    client->was_busy |= client_busy(client);
+}
+
 static void client_write(void *owner, struct span bytes)
 {
     struct ssh_client *client = owner;
@@ -124,7 +130,7 @@ static void client_write(void *owner, struct span bytes)
     if (buf_len(&client->outbox) == 0)
         bytes = send_some(client, bytes);
     client->broken |= !buf_append(&client->outbox, bytes);
-    client->was_busy |= client_busy(client);
+    note_if_busy(client);
     if (client->noted || client->was_busy || client->broken)
         ssh_client_wake(client);
 }
@@ -150,6 +156,7 @@ static void fetch_unread(struct ssh_client *client)
     client->broken |= got == SSH_ERROR || !buf_append(&fetched, buf_span(&client->inbox));
     buf_clear(&client->inbox);
     client->inbox = fetched;
+    note_if_busy(client);
 }
 
 /* A copy, since the visitor's writes may let libssh add to the inbox. */
@@ -159,6 +166,8 @@ static void give_input(struct ssh_client *client)
     struct span waiting = buf_span(&client->inbox);
     size_t len = MIN_OF(waiting.len, sizeof piece);
 
+    if (!waiting.data)
+        return;
     memcpy(piece, waiting.data, len);
     buf_consume(&client->inbox, len);
     visitor_input(client->visitor, span_of(piece, len));
@@ -176,6 +185,7 @@ bool ssh_channel_step(struct ssh_client *client)
     client->noted = false;
     if (!client->started)
         return false;
+    note_if_busy(client);
     if (!client->visitor)
         client->visitor =
             visitor_new(client->guest, client->terminal_type, client->window, &OPS, client);
@@ -193,9 +203,10 @@ bool ssh_channel_step(struct ssh_client *client)
     }
     if (!client->paused && buf_len(&client->inbox) == 0 && client->unread > 0)
         fetch_unread(client);
-    if (!client->paused && buf_len(&client->inbox) > 0)
+    if (!client->paused)
         give_input(client);
-    return client->noted || (!client->paused && has_input(client));
+    return client->noted || (!client->paused && has_input(client)) ||
+           (client->was_busy && !client_busy(client));
 }
 
 /* Output that waits for the peer's window needs the socket read, whatever else comes with it. */

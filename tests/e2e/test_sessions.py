@@ -242,3 +242,11 @@ def test_listeners_serve_ipv6(start_gateway, mvs):
     for terminal in gateway.ssh(), gateway.telnet(), gateway.tls():
         terminal.wait_for("WELCOME TO MVS")
     gateway.wait_for_event("connected", "address=::1 ", count=3)
+
+
+def test_the_menu_comes_when_a_whole_ssh_start_arrives_at_once(double):
+    """The answers to its requests are then still unsent when the menu is due."""
+    for _ in range(15):
+        ssh = double.ssh("root")
+        ssh.wait_for(MENU)
+        ssh.close()
