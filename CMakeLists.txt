@@ -48,6 +48,8 @@ add_executable(termgate gateway/main.c)
 target_compile_definitions(termgate PRIVATE TERMGATE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(termgate PRIVATE gateway)
 
+include(cmake/Packaging.cmake)
+
 if(TERMGATE_TESTS)
   enable_testing()
   add_subdirectory(tests/unit)
