@@ -9,7 +9,8 @@ set(CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
 
 add_custom_command(OUTPUT termgate.1
                    COMMAND ${PACKAGING}/make-man $<TARGET_FILE:termgate> termgate.1
-                   DEPENDS termgate ${PACKAGING}/make-man ${PACKAGING}/termgate.1.in)
+                   DEPENDS termgate ${PACKAGING}/make-man ${PACKAGING}/termgate.1.in
+                   VERBATIM)
 add_custom_target(man ALL DEPENDS termgate.1)
 
 install(TARGETS termgate)
