@@ -6,7 +6,7 @@ BUILD_PACKAGES=(gcc libc6-dev cmake ninja-build pkg-config
 DEMO_PACKAGES=("${BUILD_PACKAGES[@]}" hercules openssh-client telnet openssl)
 TEST_PACKAGES=("${DEMO_PACKAGES[@]}" libcmocka-dev s3270
     python3-pytest python3-pytest-xdist python3-pyte python3-jsonschema python3-paramiko
-    haproxy fail2ban asciinema)
+    haproxy fail2ban asciinema dpkg-dev file python3-yaml)
 LINT_PACKAGES=("${BUILD_PACKAGES[@]}" libcmocka-dev git clang-format clang-tidy shellcheck flake8)
 
 TEST_BUILD=(build/test -DTERMGATE_TESTS=ON -DTERMGATE_SANITIZE=ON)
