@@ -8,7 +8,10 @@ TEST_PACKAGES=("${DEMO_PACKAGES[@]}" libcmocka-dev s3270
     python3-pytest python3-pytest-xdist python3-pyte python3-jsonschema python3-paramiko
     haproxy fail2ban asciinema dpkg-dev file python3-yaml)
 LINT_PACKAGES=("${BUILD_PACKAGES[@]}" libcmocka-dev git clang-format clang-tidy shellcheck flake8)
+FUZZ_PACKAGES=("${BUILD_PACKAGES[@]}" clang libclang-rt-dev)
+BENCH_PACKAGES=("${DEMO_PACKAGES[@]}" openssh-server c3270 stunnel4 haproxy socat python3-pyte)
 
+FUZZ_BUILD=(build/fuzz -DTERMGATE_FUZZ=ON -DTERMGATE_SANITIZE=ON)
 TEST_BUILD=(build/test -DTERMGATE_TESTS=ON -DTERMGATE_SANITIZE=ON)
 
 # The first python3 on the path may not see Debian's modules.

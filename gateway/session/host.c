@@ -94,6 +94,16 @@ static bool add_terminal(struct host *host, struct list *old, const struct row_c
     return true;
 }
 
+static void retire(struct terminal *terminal)
+{
+    terminal->retired = true;
+    list_remove(&terminal->link);
+    if (terminal->occupants > 0)
+        list_append(&terminal->host->terminals, &terminal->link);
+    else
+        free_terminal(terminal);
+}
+
 static bool lay_out_terminals(struct host *host)
 {
     struct list old;
@@ -108,12 +118,8 @@ static bool lay_out_terminals(struct host *host)
         for (unsigned number = row->first; number <= last; number++)
             complete &= add_terminal(host, &old, row, number);
     }
-    LIST_EACH (struct terminal, terminal, &old, link) {
-        terminal->retired = true;
-        if (terminal->occupants == 0)
-            free_terminal(terminal);
-    }
-    list_move_all(&host->terminals, &old);
+    LIST_EACH (struct terminal, terminal, &old, link)
+        retire(terminal);
     return complete;
 }
 

@@ -50,6 +50,9 @@ class Terminal:
     def title(self) -> str:
         return self.screen.title
 
+    def fileno(self) -> int:
+        return self._descriptor
+
     def send(self, keys: str | bytes) -> None:
         self.send_wire(self._encode(keys.encode() if isinstance(keys, str) else keys))
 

@@ -1,0 +1,46 @@
+"""Measures termgate and its peers on the same work, and prints the ratios. See scripts/bench."""
+
+import resource
+import sys
+import tempfile
+from pathlib import Path
+
+import lines
+import native
+import painted
+import scale
+from rig import Rig, Row
+
+PARTS = {"painted": painted, "native": native, "lines": lines, "scale": scale}
+LAYOUT = "{:36} {:>12}  {:13} {:>12} {:>7} {:>8}  {}"
+
+
+def figure(value: float, unit: str) -> str:
+    return f"{value:,.{0 if value >= 100 else 1}f} {unit:4}"
+
+
+def show(row: Row) -> None:
+    print(LAYOUT.format(row.work, figure(row.ours, row.unit), row.peer,
+                        figure(row.theirs, row.unit), f"{row.ratio:.3f}",
+                        f"{'>=' if row.at_least else '<='} {row.target:.2f}",
+                        "ok" if row.holds else "MISSED"), flush=True)
+
+
+def main(names: list[str]) -> int:
+    if not set(names) <= set(PARTS):
+        sys.exit(f"The parts are: {' '.join(PARTS)}")
+    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+
+    print(LAYOUT.format("Work", "termgate     ", "Peer", "", "Ratio", "Target", ""))
+    rows = []
+    for name in names or PARTS:
+        with tempfile.TemporaryDirectory() as folder, Rig(Path(folder)) as rig:
+            for row in PARTS[name].measure(rig):
+                show(row)
+                rows.append(row)
+    return 0 if all(row.holds for row in rows) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
