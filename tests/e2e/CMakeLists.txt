@@ -1,0 +1,5 @@
+# The program again, with allocations that a test can make fail.
+add_executable(termgate-starved ${PROJECT_SOURCE_DIR}/gateway/main.c support/starve.c)
+target_compile_definitions(termgate-starved PRIVATE TERMGATE_VERSION="${PROJECT_VERSION}")
+target_link_libraries(termgate-starved PRIVATE gateway)
+target_link_options(termgate-starved PRIVATE -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc)
