@@ -31,7 +31,8 @@ static void press(struct station *station, struct span strokes, struct buf *repl
     uint8_t action, value;
 
     while (span_take_u8(&strokes, &action) && span_take_u8(&strokes, &value)) {
-        struct stroke stroke = {(action & 0x1F) % ACTION_ATTN, (action & 0x80) != 0, value};
+        struct stroke stroke = {(uint8_t)((action & 0x1F) % ACTION_ATTN), (action & 0x80) != 0,
+                                value};
 
         if (stroke.action == ACTION_MOVE)
             stroke.value = (uint16_t)(value * 61);
