@@ -1,0 +1,98 @@
+#include "protocols/mode4a/site.h"
+
+void site_init(struct site *site, uint8_t number)
+{
+    site->number = number;
+    site_withdraw(site);
+    site_restart(site);
+}
+
+void site_restart(struct site *site)
+{
+    site->last = MODE4A_STATION | MODE4A_DEVICE_BIT;
+    site->written.valid = false;
+}
+
+void site_withdraw(struct site *site)
+{
+    site->unconfirmed.valid = false;
+}
+
+static void copy(struct site_copy *to, uint8_t code, struct span data, uint8_t e_code)
+{
+    to->valid = true;
+    to->code = code;
+    to->e_code = e_code;
+    to->len = data.len;
+    if (data.len > 0)
+        memcpy(to->data, data.data, data.len);
+}
+
+static struct mode4a_frame reply(const struct site *site, uint8_t station, uint8_t code)
+{
+    return (struct mode4a_frame){.site = site->number, .station = station, .code = code};
+}
+
+static struct mode4a_frame reply_to_poll(const struct site *site)
+{
+    struct mode4a_frame read = reply(site, site->last, MODE4A_READ);
+
+    if (!site->unconfirmed.valid)
+        return reply(site, site->last & ~MODE4A_DEVICE_BIT, MODE4A_REJECT);
+    read.data = span_of(site->unconfirmed.data, site->unconfirmed.len);
+    read.e_code = site->unconfirmed.e_code;
+    return read;
+}
+
+static bool is_repeated(const struct site *site, const struct mode4a_frame *write)
+{
+    const struct site_copy *last = &site->written;
+
+    return last->valid && write->station == site->last && write->code == last->code &&
+           write->e_code == last->e_code && span_equal(write->data, span_of(last->data, last->len));
+}
+
+struct site_verdict site_hear(struct site *site, const struct mode4a_frame *frame)
+{
+    bool write = mode4a_is_write(frame->code), poll = frame->code == MODE4A_POLL && !frame->damaged;
+    bool ordinary_poll = poll && !(frame->station & MODE4A_DEVICE_BIT);
+    struct site_verdict verdict = {.task = SITE_REPLY};
+
+    if (write || ordinary_poll) {
+        verdict.confirmed = site->unconfirmed.valid;
+        site->unconfirmed.valid = false;
+    }
+    if (ordinary_poll) {
+        site->written.valid = false;
+        verdict.task = SITE_POLLED;
+    } else if (poll) {
+        verdict.retried = true;
+        verdict.reply = reply_to_poll(site);
+    } else if (frame->damaged || (!write && frame->code != MODE4A_ALERT)) {
+        verdict.reply = reply(site, site->last, MODE4A_ERROR);
+    } else if (!write) {
+        verdict.task = SITE_NO_REPLY;
+    } else if (frame->code == MODE4A_DIAGNOSTIC_WRITE || is_repeated(site, frame)) {
+        verdict.retried = is_repeated(site, frame);
+        verdict.reply = site_receive(site, frame, true);
+    } else {
+        verdict.task = SITE_WRITTEN;
+    }
+    return verdict;
+}
+
+struct mode4a_frame site_send(struct site *site, struct span data, uint8_t e_code)
+{
+    if (e_code != 0)
+        copy(&site->unconfirmed, MODE4A_READ, data, e_code);
+    return reply_to_poll(site);
+}
+
+struct mode4a_frame site_receive(struct site *site, const struct mode4a_frame *write, bool kept)
+{
+    if (kept) {
+        site->last = write->station;
+        copy(&site->written, write->code, write->data, write->e_code);
+    }
+    return reply(site, write->station, kept ? MODE4A_ACK : MODE4A_REJECT);
+}

@@ -1,0 +1,56 @@
+/*
+ * What one site answers. The paper gives the replies; the rules that make delivery exactly-once are
+ * termgate's own: a READ is repeated until it is confirmed, and a repeated WRITE is not shown.
+ *
+ * site_hear() answers what it can by itself. For the rest it names a task, which the owner
+ * completes with site_send() or site_receive() before the site hears anything else.
+ */
+#pragma once
+
+#include "protocols/mode4a/frame.h"
+
+/* A frame that outlasts the bytes that it came in. */
+struct site_copy {
+    bool valid;
+    uint8_t code, e_code;
+    size_t len;
+    uint8_t data[MODE4A_DATA_MAX];
+};
+
+/* The members are private. */
+struct site {
+    uint8_t number;
+    uint8_t last; /* the station of the last WRITE that was accepted */
+    struct site_copy unconfirmed, written;
+};
+
+enum site_task {
+    SITE_NO_REPLY,
+    SITE_REPLY,   /* send `reply` */
+    SITE_POLLED,  /* call site_send() */
+    SITE_WRITTEN, /* call site_receive() */
+};
+
+struct site_verdict {
+    enum site_task task;
+    struct mode4a_frame reply;
+    bool confirmed; /* the host has the last READ */
+    bool retried;   /* the host missed the last reply */
+};
+
+void site_init(struct site *site, uint8_t number);
+
+/* The line has come up. A READ that is unconfirmed stays so. */
+void site_restart(struct site *site);
+
+/* Gives up the unconfirmed READ: it will be neither repeated nor confirmed. */
+void site_withdraw(struct site *site);
+
+struct site_verdict site_hear(struct site *site, const struct mode4a_frame *frame);
+
+/* The reply to a POLL: a READ of at most MODE4A_DATA_MAX bytes or, with an `e_code` of 0, REJECT.
+ */
+struct mode4a_frame site_send(struct site *site, struct span data, uint8_t e_code);
+
+/* The reply to a WRITE, which the owner has `kept` or has no room for. */
+struct mode4a_frame site_receive(struct site *site, const struct mode4a_frame *write, bool kept);
