@@ -115,6 +115,16 @@ const char *value_text(struct value value, const char *expected)
     return reader_print(value.reader, "%.*s", (int)text.len, (const char *)text.data);
 }
 
+const char *value_verbatim(struct value value, const char *expected)
+{
+    const char *text = json_string_value(value.json);
+
+    if (text && strlen(text) == json_string_length(value.json))
+        return reader_print(value.reader, "%s", text);
+    value_reject(value, expected, NULL);
+    return NULL;
+}
+
 /* Spreadsheets and some JSON writers turn 60 into 60.0. But 1.000 may be a thousand. */
 static void skip_zero_fraction(const char **text)
 {

@@ -34,6 +34,9 @@ void value_list_words(char *phrase, size_t size, const char *const *words);
 /* One line of text, without blanks around it, in the configuration's memory. */
 const char *value_text(struct value value, const char *expected);
 
+/* Text as it is written, with its blanks and control characters, but without NUL. */
+const char *value_verbatim(struct value value, const char *expected);
+
 /* One of `words`, which end in NULL, in either case. */
 bool value_word(struct value value, const char *const *words, unsigned *index);
 

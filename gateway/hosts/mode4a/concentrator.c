@@ -1,0 +1,204 @@
+#include "gateway/hosts/mode4a/concentrator.h"
+
+#include <stdlib.h>
+
+#include "gateway/admin/trace.h"
+#include "gateway/hosts/mode4a/ledger.h"
+
+/* The paper's form: site, station and code as they came in, and then as they went out. */
+static void trace(const struct concentrator *concentrator, const struct mode4a_frame *reply)
+{
+    const struct mode4a_frame *in = &concentrator->frame;
+
+    if (!trace_wanted(concentrator->host))
+        return;
+    if (reply)
+        trace_line(concentrator->host, NULL, "%02X%02X%02X%02X%02X%02X", in->site, in->station,
+                   in->code, reply->site, reply->station, reply->code);
+    else
+        trace_line(concentrator->host, NULL, "%02X%02X%02X------", in->site, in->station, in->code);
+}
+
+static void send_reply(struct concentrator *concentrator, struct mode4a_frame reply)
+{
+    struct stream *stream = trunk_stream(concentrator->trunk);
+    uint8_t storage[MODE4A_FRAME_MAX];
+    struct buf wire = buf_over(storage, sizeof storage);
+
+    mode4a_encode(concentrator->settings->dialect, &reply, &wire);
+    if (stream)
+        stream_write(stream, buf_span(&wire));
+    concentrator->host->counters.errors += reply.code == MODE4A_ERROR;
+    trace(concentrator, &reply);
+}
+
+static void answer_write(struct post *post, bool kept)
+{
+    struct concentrator *concentrator = post->concentrator;
+
+    if (kept)
+        post->after_cr = post->ends_in_cr;
+    concentrator->host->counters.rejects += !kept;
+    send_reply(concentrator, site_receive(&post->site, &concentrator->frame, kept));
+    post_show(post);
+}
+
+static void answer_for(struct post *post, const struct terminal *terminal)
+{
+    struct concentrator *concentrator = post->concentrator;
+    struct site_verdict verdict = site_hear(&post->site, &concentrator->frame);
+
+    concentrator->host->counters.retries += verdict.retried;
+    if (verdict.confirmed)
+        post_confirm(post);
+    if (verdict.task == SITE_NO_REPLY) {
+        trace(concentrator, NULL);
+    } else if (verdict.task == SITE_REPLY) {
+        send_reply(concentrator, verdict.reply);
+    } else if (verdict.task == SITE_POLLED) {
+        send_reply(concentrator, post_poll(post, terminal));
+    } else {
+        enum post_outcome outcome = post_write(post, terminal, &concentrator->frame);
+
+        concentrator->printing = outcome == POST_PRINTING;
+        if (!concentrator->printing)
+            answer_write(post, outcome == POST_KEPT);
+    }
+}
+
+static void answer(struct concentrator *concentrator)
+{
+    struct terminal *terminal = host_find_terminal(concentrator->host, concentrator->frame.site);
+
+    if (!terminal) {
+        concentrator->host->counters.errors += concentrator->frame.damaged;
+        trace(concentrator, NULL);
+        return;
+    }
+    /* A retired terminal would otherwise go in mid-answer, with the confirmation of its logout. */
+    terminal_occupy(terminal);
+    answer_for(&concentrator->posts[terminal->number - MODE4A_FIRST_SITE], terminal);
+    terminal_vacate(terminal);
+}
+
+/* Answers for as long as the host reads the replies. Returns the bytes that must wait. */
+static struct span serve(struct concentrator *concentrator, struct span bytes)
+{
+    struct stream *stream = trunk_stream(concentrator->trunk);
+
+    if (!stream)
+        return bytes;
+    while (!concentrator->printing && stream_backlog(stream) == 0 &&
+           mode4a_receive(&concentrator->receiver, &bytes, &concentrator->frame))
+        answer(concentrator);
+    stream_pause(stream, bytes.len > 0 || concentrator->printing);
+    return bytes;
+}
+
+static void on_data(void *owner, struct span bytes)
+{
+    struct concentrator *concentrator = owner;
+
+    if (!buf_append(&concentrator->unread, serve(concentrator, bytes)))
+        trunk_drop(concentrator->trunk, "out of memory");
+}
+
+static void serve_unread(void *owner)
+{
+    struct concentrator *concentrator = owner;
+    struct span unread = buf_span(&concentrator->unread);
+
+    buf_consume(&concentrator->unread, unread.len - serve(concentrator, unread).len);
+}
+
+void concentrator_printed(void *post, bool kept)
+{
+    struct concentrator *concentrator = ((struct post *)post)->concentrator;
+
+    concentrator->printing = false;
+    answer_write(post, kept);
+    serve_unread(concentrator);
+}
+
+static void on_up(void *owner)
+{
+    struct concentrator *concentrator = owner;
+
+    concentrator->receiver = (struct mode4a_receiver){.dialect = concentrator->settings->dialect};
+    for (size_t i = 0; i < MODE4A_SITES; i++)
+        site_restart(&concentrator->posts[i].site);
+}
+
+static void on_down(void *owner)
+{
+    struct concentrator *concentrator = owner;
+
+    concentrator->printing = false;
+    buf_clear(&concentrator->unread);
+    for (size_t i = 0; i < MODE4A_SITES; i++)
+        post_line_fell(&concentrator->posts[i]);
+}
+
+/* False if the ring could not grow. All else has been done. */
+static bool configure(struct concentrator *concentrator)
+{
+    struct host *host = concentrator->host;
+    const struct mode4a_settings *settings = host->config->settings;
+    size_t sites = 0;
+
+    concentrator->settings = settings;
+    concentrator->receiver.dialect = settings->dialect;
+    host->session_limit = settings->max_active;
+    for (size_t i = 0; i < MODE4A_SITES; i++)
+        post_configure(&concentrator->posts[i]);
+    LIST_EACH (struct terminal, terminal, &host->terminals, link)
+        sites++;
+    if (!ring_configure(&concentrator->ring, settings->ring_bytes, sites))
+        return false;
+    host->counters.ring_size = settings->ring_bytes;
+    return true;
+}
+
+void concentrator_reconfigure(struct host *host, const struct host_config *old)
+{
+    struct concentrator *concentrator = host->shared;
+
+    if (!configure(concentrator))
+        log_error("host_failed", &(struct log_subject){.host = host->config->name},
+                  "there is no memory for a larger ring");
+    trunk_reconfigure(concentrator->trunk, old);
+}
+
+void concentrator_stop(struct host *host)
+{
+    struct concentrator *concentrator = host->shared;
+
+    trunk_close(concentrator->trunk);
+    for (size_t i = 0; i < MODE4A_SITES; i++)
+        post_release(&concentrator->posts[i]);
+    ledger_close(concentrator->ledger);
+    ring_release(&concentrator->ring);
+    buf_clear(&concentrator->unread);
+    free(concentrator);
+}
+
+bool concentrator_start(struct host *host)
+{
+    static const struct trunk_events EVENTS = {on_up, on_data, serve_unread, on_down};
+    struct concentrator *concentrator = calloc(1, sizeof *concentrator);
+
+    if (!concentrator)
+        return false;
+    host->shared = concentrator;
+    concentrator->host = host;
+    concentrator->unread = buf_with_cap(STREAM_READ_MAX);
+    for (unsigned i = 0; i < MODE4A_SITES; i++)
+        post_init(&concentrator->posts[i], concentrator, MODE4A_FIRST_SITE + i);
+    concentrator->ledger = ledger_open(host);
+    if (concentrator->ledger && configure(concentrator))
+        concentrator->trunk = trunk_open(host, &EVENTS, concentrator);
+    if (concentrator->trunk)
+        return true;
+    concentrator_stop(host);
+    return false;
+}
