@@ -1,0 +1,15 @@
+import js from '@eslint/js';
+import typescript from 'typescript-eslint';
+
+export default [
+  js.configs.recommended,
+  ...typescript.configs.strictTypeChecked,
+  {
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      'no-undef': 'off', // tsc knows the browser's globals
+      'max-len': ['error', 100],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+    },
+  },
+];

@@ -1,0 +1,2 @@
+// The build serves this package as xterm.js.
+export * from '@xterm/xterm';
