@@ -4,7 +4,7 @@
 BUILD_PACKAGES=(gcc libc6-dev cmake ninja-build pkg-config
     libuv1-dev libssl-dev libtelnet-dev libjansson-dev libssh-dev libcrypt-dev)
 DEMO_PACKAGES=("${BUILD_PACKAGES[@]}" hercules openssh-client telnet openssl)
-TEST_PACKAGES=("${DEMO_PACKAGES[@]}" libcmocka-dev s3270
+TEST_PACKAGES=("${DEMO_PACKAGES[@]}" libcmocka-dev s3270 pr3287
     python3-pytest python3-pytest-xdist python3-pyte python3-jsonschema python3-paramiko
     haproxy fail2ban asciinema dpkg-dev file python3-yaml)
 LINT_PACKAGES=("${BUILD_PACKAGES[@]}" libcmocka-dev git clang-format clang-tidy shellcheck flake8)
