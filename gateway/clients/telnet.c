@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "gateway/clients/keys.h"
+#include "gateway/native/native.h"
 #include "gateway/net/timer.h"
 #include "gateway/session/login.h"
 #include "gateway/session/visitor.h"
@@ -94,6 +95,22 @@ static void begin_visit(void *owner)
     pass_on_typed(client);
 }
 
+/* A 3270 that was slow to answer has been taken for a dumb terminal, and that visit ends here. */
+static void hand_over_to_native(struct telnet_client *client)
+{
+    login_cancel(client->guest);
+    visitor_free(client->visitor, NULL);
+    client->visitor = NULL;
+    timer_free(client->patience);
+    client->patience = NULL;
+    if (!native_serve(client->guest, client->stream, client->wire, &client->greeting.device)) {
+        guest_dismiss(client->guest, true, OUT_OF_MEMORY);
+        return;
+    }
+    buf_clear(&client->typed);
+    free(client);
+}
+
 static void on_wire_send(void *owner, struct span bytes)
 {
     struct telnet_client *client = owner;
@@ -145,6 +162,8 @@ static void on_data(void *owner, struct span bytes)
     wire_receive(client->wire, bytes);
     if (buf_failed(&client->typed))
         guest_dismiss(client->guest, true, OUT_OF_MEMORY);
+    else if (client->greeting.is_3270)
+        hand_over_to_native(client);
     else if (!client->patience)
         pass_on_typed(client);
     else if (greeting_done(&client->greeting))

@@ -10,7 +10,7 @@ enum { DEVICE_DIGITS = 4, LABEL_MAX = 17, FIRST_MODEL = 2 };
 static void read_host(struct object *object, struct host_config *host)
 {
     static const char *const MODELS[] = {"2", "3", "4", "5", "auto", NULL};
-    static const char *const KEYMAPS[] = {"standard", NULL};
+    static const char *const KEYMAPS[] = {"standard", "es7927", NULL};
     struct tn3270_settings *settings = reader_allocate(object->value.reader, 1, sizeof *settings);
     struct value model = object_optional(object, "model");
     unsigned choice = 0;
@@ -24,7 +24,9 @@ static void read_host(struct object *object, struct host_config *host)
         value_fault(object->value, "this system's iconv lacks code page 037");
     value_word(model, MODELS, &choice);
     settings->model = value_is(model, "auto") ? TN3270_MODEL_AUTO : FIRST_MODEL + choice;
-    value_word(object_optional(object, "keymap"), KEYMAPS, &choice);
+    if (value_word(object_optional(object, "keymap"), KEYMAPS, &choice))
+        settings->keymap = choice;
+    value_flag(object_optional(object, "extended"), &settings->extended);
 }
 
 static bool read_label(struct value value, struct row_config *row)

@@ -1,6 +1,6 @@
 #include "gateway/hosts/display.h"
 
-#include "protocols/es7922/keymap.h"
+#include "protocols/es7922/dialogue.h"
 
 enum { TYPE_AHEAD_MAX = 4096, FAULTS_LOGGED_MAX = 10 };
 
@@ -42,26 +42,20 @@ void display_log_fault(struct display *display, const char *fault)
                                                      : "");
 }
 
-void display_receive(struct display *display, struct span record, struct buf *reply)
+bool display_receive(struct display *display, struct span record, struct buf *reply)
 {
     const char *fault = station_receive(&display->station, record, reply);
 
     note_answer(display);
     if (fault)
         display_log_fault(display, fault);
+    return !fault;
 }
 
 void display_receive_text(struct display *display, struct span text)
 {
-    uint8_t ascii, code;
-
     note_answer(display);
-    while (span_take_u8(&text, &ascii)) {
-        if (ascii == '\n')
-            screen_print(&display->station.screen, EBCDIC_NL);
-        else if (!unicode_is_control(ascii) && codepage_encode(display->page, ascii, &code))
-            screen_print(&display->station.screen, code);
-    }
+    dialogue_write(&display->station, display->page, text);
 }
 
 static void press(struct display *display, struct stroke stroke)
@@ -70,6 +64,10 @@ static void press(struct display *display, struct stroke stroke)
         view_invalidate(&display->view);
     else if (stroke.action == ACTION_ATTN)
         display->events->attn(display);
+    else if (stroke.action == ACTION_ALPHABET)
+        display->view.cyrillic = display->keymap.cyrillic = stroke.value;
+    else if (stroke.action == ACTION_DETACH)
+        session_leave(display->session);
     else if (keyboard_press(&display->station, stroke))
         display->events->aid(display);
 }
@@ -107,6 +105,9 @@ void display_settle(struct display *display)
 /* Reset throws away the keys that wait, as on a real keyboard. False if there is no room. */
 static bool accept_stroke(struct display *display, struct stroke stroke)
 {
+    if (stroke.action == ACTION_AID && stroke.value == AID_SYSREQ && display->sysreq &&
+        display->sysreq(display))
+        return true;
     if (stroke.action == ACTION_RESET)
         buf_clear(&display->type_ahead);
     if (keyboard_must_wait(&display->station, stroke))
@@ -120,8 +121,8 @@ bool display_key(struct session *session, const struct key *key)
     struct display *display = session->link;
     struct stroke stroke;
 
-    display->refused_key =
-        keymap_translate(key, display->page, &stroke) && !accept_stroke(display, stroke);
+    display->refused_key = keymap_translate(&display->keymap, key, display->page, &stroke) &&
+                           !accept_stroke(display, stroke);
     return !display->refused_key;
 }
 
@@ -140,21 +141,24 @@ void display_invalidate(struct session *session)
     view_invalidate(&display->view);
 }
 
-bool display_special_key(const struct session *session UNUSED, size_t index,
-                         struct special_key *key)
+bool display_special_key(const struct session *session, size_t index, struct special_key *key)
 {
-    const struct named_stroke *named = keymap_named_stroke(index);
+    const struct display *display = session->link;
+    struct named_stroke named;
 
-    if (named)
-        *key = (struct special_key){named->name, named->binding};
-    return named != NULL;
+    if (!keymap_named_stroke(&display->keymap, index, &named))
+        return false;
+    *key = (struct special_key){named.name, named.binding};
+    return true;
 }
 
 void display_send_special_key(struct session *session, size_t index)
 {
     struct display *display = session->link;
+    struct named_stroke named;
 
-    if (!accept_stroke(display, keymap_named_stroke(index)->stroke))
+    if (!keymap_named_stroke(&display->keymap, index, &named) ||
+        !accept_stroke(display, named.stroke))
         display->station.alarm = true;
     display_settle(display);
 }

@@ -9,6 +9,7 @@
 
 #include "gateway/hosts/type.h"
 #include "gateway/hosts/view.h"
+#include "protocols/es7922/keymap.h"
 
 struct display;
 
@@ -19,12 +20,17 @@ struct display_events {
     void (*attn)(struct display *display);
 };
 
-/* All members but `session` and `station` are private. */
 struct display {
     struct session *session;
     struct station station;
-    struct view view;
     const struct codepage *page;
+
+    /* A driver may set these after display_init(). */
+    struct keymap keymap;
+    bool (*sysreq)(struct display *display); /* false leaves the key to the data stream */
+
+    /* private */
+    struct view view;
     const struct display_events *events;
     struct buf type_ahead; /* of struct stroke */
     unsigned faults;
@@ -36,13 +42,13 @@ bool display_init(struct display *display, struct session *session, unsigned mod
                   const struct codepage *page, const struct display_events *events);
 void display_release(struct display *display);
 
-/* As station_receive(), and logs a fault. */
-void display_receive(struct display *display, struct span record, struct buf *reply);
+/* As station_receive(), but logs a fault and returns false. */
+bool display_receive(struct display *display, struct span record, struct buf *reply);
 
 /* Logs that a record from the host was broken. After a few, a session logs no more. */
 void display_log_fault(struct display *display, const char *fault);
 
-/* Shows lines of ASCII from a host that is not speaking 3270. */
+/* As dialogue_write(), for a host that is not speaking 3270. */
 void display_receive_text(struct display *display, struct span text);
 
 /* Ends a batch of the host's data: types the keys that waited for it, and paints. */

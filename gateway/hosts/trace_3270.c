@@ -7,7 +7,28 @@
 
 enum { WORDS_SIZE = 2000 };
 
+static void describe_header(struct buf *words, const struct record *record)
+{
+    static const char *const TYPES[] = {"3270-DATA",  "SCS-DATA",     "RESPONSE",
+                                        "BIND-IMAGE", "UNBIND",       "NVT-DATA",
+                                        "REQUEST",    "SSCP-LU-DATA", "PRINT-EOJ"};
+
+    if (record->type == RECORD_RESPONSE)
+        buf_printf(words, "RESPONSE %s to %u",
+                   record->response == RECORD_POSITIVE ? "positive" : "negative", record->sequence);
+    else
+        buf_printf(words, "%s, %zu bytes",
+                   record->type < COUNT_OF(TYPES) ? TYPES[record->type] : "unknown type",
+                   record->data.len);
+}
+
 void trace_3270(const struct session *session, enum trace_direction direction, struct span record)
+{
+    trace_3270_record(session, direction, &(struct record){.data = record});
+}
+
+void trace_3270_record(const struct session *session, enum trace_direction direction,
+                       const struct record *record)
 {
     if (!trace_wanted(session->host))
         return;
@@ -18,10 +39,12 @@ void trace_3270(const struct session *session, enum trace_direction direction, s
     if (session->terminal->row->kind == ROW_SHARED)
         buf_printf(&words, "#%" PRIu64 " ", session->subject.session);
     buf_printf(&words, "%c ", direction);
-    if (direction == TRACE_FROM_HOST)
-        describe_from_host(&words, record);
+    if (record->type != RECORD_3270_DATA)
+        describe_header(&words, record);
+    else if (direction == TRACE_FROM_HOST)
+        describe_from_host(&words, record->data);
     else
-        describe_from_terminal(&words, record);
+        describe_from_terminal(&words, record->data);
     trace_line(session->host, session->terminal, "%.*s%s", (int)buf_len(&words), storage,
                buf_failed(&words) ? " ..." : "");
 }

@@ -8,6 +8,7 @@
 #pragma once
 
 #include "protocols/ansi/keys.h"
+#include "protocols/telnet/record.h"
 
 struct host;
 struct host_config;
@@ -54,6 +55,21 @@ struct host_driver {
     void (*send_special_key)(struct session *session, size_t index);
     /* Optional. A few lines, ending in "\n", on what the list of special keys leaves out. */
     const char *(*key_help)(const struct session *session);
+
+    /* Optional. Takes this driver's place in sessions whose viewer is a 3270 itself. */
+    const struct relay_driver *relay;
+};
+
+/* It exchanges records, and knows no keys or windows. */
+struct relay_driver {
+    struct host_driver base; /* only `open`, `close` and `writable` */
+
+    /* If false, session_want_input() follows when there is room. */
+    bool (*takes_records)(struct session *session);
+    void (*record)(struct session *session, const struct record *record);
+    void (*signal)(struct session *session, enum record_signal signal);
+    /* What the host has named the device, so that a printer can be its partner. May be NULL. */
+    const char *(*device_name)(const struct session *session);
 };
 
 struct host_type {

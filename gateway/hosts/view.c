@@ -64,7 +64,7 @@ static void render_status(const struct view *view, const struct station *station
         row[column] = glyph_of(' ', STYLE_REVERSE);
     place(row, 1, AT_INSERT, lock_words[station->lock], STYLE_REVERSE);
     place(row, AT_INSERT, AT_ALPHABET, station->insert ? "Insert" : "", STYLE_REVERSE);
-    place(row, AT_ALPHABET, AT_NAME, "Latin", STYLE_REVERSE);
+    place(row, AT_ALPHABET, AT_NAME, view->cyrillic ? "Cyrillic" : "Latin", STYLE_REVERSE);
     place(row, AT_NAME, columns - AT_HINT - 1, view->name, STYLE_REVERSE);
     place(row, columns - AT_HINT, columns, "Ctrl+G: menu", STYLE_REVERSE);
     place(row, columns - AT_POSITION, columns, position, STYLE_REVERSE);
@@ -95,8 +95,8 @@ static void paint_title(struct view *view, const struct station *station, bool w
 
     if (with_status) {
         format_position(&station->screen, position);
-        snprintf(title, sizeof title, "%s %s%s %s", view->name, lock_words[station->lock],
-                 station->insert ? " Insert" : "", position);
+        snprintf(title, sizeof title, "%s %s%s%s %s", view->name, lock_words[station->lock],
+                 station->insert ? " Insert" : "", view->cyrillic ? " Cyrillic" : "", position);
     } else {
         snprintf(title, sizeof title, "%s", view->name);
     }

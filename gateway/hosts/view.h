@@ -11,10 +11,12 @@
 #include "protocols/es7922/render.h"
 #include "protocols/es7922/station.h"
 
-enum { VIEW_TITLE_SIZE = 2 * CONFIG_NAME_SIZE + 48 };
+enum { VIEW_TITLE_SIZE = 2 * CONFIG_NAME_SIZE + 56 };
 
-/* The members are private. */
 struct view {
+    bool cyrillic; /* the alphabet that the status names */
+
+    /* private */
     struct painter painter;
     struct font font;
     struct screen_size drawn_for; /* no rows when the window's content is unknown */

@@ -37,7 +37,7 @@ bool access_allows(const struct guest *guest, const struct terminal *terminal)
 
 static bool is_own(const struct guest *guest, const struct session *session)
 {
-    return guest->user && strcmp(session->user, guest->user->name) == 0 &&
+    return guest->user && strcmp(session->user, guest->user->name) == 0 && !session->device &&
            session != guest->session && !session->ending && access_allows(guest, session->terminal);
 }
 
@@ -198,6 +198,19 @@ static bool is_blocked(const struct choice *choice)
     return true;
 }
 
+bool access_join(struct viewer *viewer, struct terminal *terminal,
+                 char refusal[static SENTENCE_SIZE])
+{
+    if (session_count >= viewer->guest->config->limits.sessions)
+        snprintf(refusal, SENTENCE_SIZE, "The gateway is full. Try again later.");
+    else if (!session_open(viewer, terminal))
+        snprintf(refusal, SENTENCE_SIZE, OUT_OF_MEMORY);
+    else
+        return true;
+    log_warning("session_refused", &viewer->guest->subject, "%s", refusal);
+    return false;
+}
+
 bool access_enter(struct viewer *viewer, const struct choice *choice,
                   char refusal[static SENTENCE_SIZE])
 {
@@ -205,23 +218,22 @@ bool access_enter(struct viewer *viewer, const struct choice *choice,
     struct terminal *terminal = lowest_free(guest, choice);
     char place[GUEST_NAME_SIZE];
 
-    if (choice->session) {
+    if (choice->session && !viewer->device) {
         session_resume(viewer, choice->session);
         return true;
     }
     choice_name(choice, place);
-    if (is_blocked(choice))
+    if (viewer->device && !choice->host->driver->relay)
+        snprintf(refusal, SENTENCE_SIZE, "%.70s is not for 3270 emulators: use ssh or telnet.",
+                 place);
+    else if (is_blocked(choice))
         snprintf(refusal, SENTENCE_SIZE, "The operator has blocked %s.", place);
     else if (!terminal || places_left(choice->host) == 0)
         snprintf(refusal, SENTENCE_SIZE,
                  choice->name ? "%s is busy: it is in use." : "%s is full: all its lines are busy.",
                  place);
-    else if (session_count >= guest->config->limits.sessions)
-        snprintf(refusal, SENTENCE_SIZE, "The gateway is full. Try again later.");
-    else if (!session_open(viewer, terminal))
-        snprintf(refusal, SENTENCE_SIZE, OUT_OF_MEMORY);
     else
-        return true;
+        return access_join(viewer, terminal, refusal);
     log_warning("session_refused", &guest->subject, "%s", refusal);
     return false;
 }

@@ -18,6 +18,10 @@ bool access_find(const struct guest *guest, const char *target, struct choice *c
 bool access_enter(struct viewer *viewer, const struct choice *choice,
                   char refusal[static SENTENCE_SIZE]);
 
+/* Opens a session on `terminal` even if it is taken, as by the display whose printer this is. */
+bool access_join(struct viewer *viewer, struct terminal *terminal,
+                 char refusal[static SENTENCE_SIZE]);
+
 /* A session of the same user on `host` that is attached to another connection, or NULL. */
 struct session *access_attached_elsewhere(const struct guest *guest, const struct host *host);
 

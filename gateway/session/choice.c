@@ -33,3 +33,18 @@ size_t choices_match(const struct choices *choices, const char *typed)
             return i;
     return *end == '\0' && number >= 1 && number <= choices->count ? number - 1 : choices->count;
 }
+
+void choices_forget_sessions(struct choices *choices)
+{
+    size_t kept = 0;
+
+    for (size_t i = 0; i < choices->count; i++) {
+        struct choice choice = choices->items[i];
+        bool is_take_over = choice.session && choice.session->viewer && !choice.name;
+
+        choice.session = NULL;
+        if (!is_take_over)
+            choices->items[kept++] = choice;
+    }
+    choices->count = kept;
+}

@@ -24,3 +24,6 @@ const char *choice_room(const struct choice *choice, char text[static GUEST_NAME
 
 /* The index of the choice with the typed name or number, or `choices->count`. */
 size_t choices_match(const struct choices *choices, const char *typed);
+
+/* For a guest who cannot take up a session: leaves only the places where a new one may start. */
+void choices_forget_sessions(struct choices *choices);

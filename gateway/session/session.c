@@ -14,13 +14,14 @@ unsigned session_count;
 
 static const struct host_driver *driver_of(const struct session *session)
 {
-    return session->host->driver;
+    return session->device ? &session->host->driver->relay->base : session->host->driver;
 }
 
 static void attach(struct session *session, struct viewer *viewer)
 {
     session->viewer = viewer;
     session->window = viewer->window;
+    session->device = viewer->device;
     session->used_ms = timer_now_ms();
     memcpy(session->address, viewer->guest->address, sizeof session->address);
     viewer->session = session;
@@ -73,7 +74,7 @@ void session_abort(struct session *session, const char *sentence)
 
     snprintf(reason, sizeof reason, "%s", sentence);
     session->ending = true;
-    if (viewer && answered && !session->blocked) {
+    if (viewer && answered && !session->blocked && !session->device) {
         viewer->ops->ending(viewer);
         if (driver_of(session)->full_screen && driver_of(session)->invalidate)
             driver_of(session)->invalidate(session);
@@ -94,8 +95,8 @@ static void on_timer(void *owner)
     else if (!session->viewer)
         session_close(session, "nobody came back for it");
     else
-        session_notice(session, "%s has not answered yet. Ctrl+G opens the menu.",
-                       session->config->name);
+        session_notice(session, "%s has not answered yet. %s", session->config->name,
+                       session->device ? "PF3 gives up." : "Ctrl+G opens the menu.");
 }
 
 static struct session *new_session(const struct guest *guest, struct terminal *terminal)
@@ -139,7 +140,7 @@ bool session_open(struct viewer *viewer, struct terminal *terminal)
     session->host->counters.sessions_begun++;
     log_info("session_opened", &session->subject, "%ux%u", session->window.columns,
              session->window.rows);
-    if (session->config->record)
+    if (session->config->record && !session->device)
         session->recording = recording_start(session->whole->state_dir, &session->subject,
                                              session->window.columns, session->window.rows);
     return true;
@@ -161,7 +162,7 @@ void session_resume(struct viewer *viewer, struct session *session)
 
 bool session_can_linger(const struct session *session)
 {
-    return session->user[0] && session->host->whole->limits.linger_seconds > 0;
+    return session->user[0] && !session->device && session->host->whole->limits.linger_seconds > 0;
 }
 
 void session_detach(struct session *session)
@@ -211,6 +212,12 @@ void session_write(struct session *session, struct span bytes)
     session->host->counters.bytes_to_users += bytes.len;
     recording_output(session->recording, bytes);
     session_echo(session, bytes);
+}
+
+void session_write_record(struct session *session, const struct record *record)
+{
+    session->host->counters.bytes_to_users += record->data.len;
+    session->viewer->ops->record(session->viewer, record);
 }
 
 static void show_notice(struct session *session)
@@ -271,6 +278,8 @@ void session_follow_block(struct session *session)
     session_notice(session, "This terminal is no longer blocked.");
     if (session->viewer)
         session_redraw(session);
+    if (session->device)
+        session_want_input(session);
 }
 
 /* Whether typed input should reach the driver. What should not is dropped. */
@@ -310,6 +319,31 @@ void session_keys_done(struct session *session)
         session_echo(session, span_of_text("\a"));
     else if (driver_of(session)->keys_done)
         driver_of(session)->keys_done(session);
+}
+
+/* A record that is dropped would leave its keyboard locked, so a blocked terminal's has to wait. */
+bool session_takes_records(struct session *session)
+{
+    return !session->blocked && session->host->driver->relay->takes_records(session);
+}
+
+void session_record(struct session *session, const struct record *record)
+{
+    if (!takes_input(session))
+        return;
+    session->host->counters.bytes_from_users += record->data.len;
+    session->host->driver->relay->record(session, record);
+}
+
+void session_signal(struct session *session, enum record_signal signal)
+{
+    if (takes_input(session))
+        session->host->driver->relay->signal(session, signal);
+}
+
+const char *session_device_name(const struct session *session)
+{
+    return session->host->driver->relay->device_name(session);
 }
 
 void session_want_input(struct session *session)

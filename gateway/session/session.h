@@ -4,6 +4,7 @@
 #include "gateway/admin/log.h"
 #include "gateway/net/stream.h"
 #include "gateway/session/host.h"
+#include "protocols/telnet/record.h"
 
 enum { SESSION_WRITE_MAX = 64 * 1024, SENTENCE_SIZE = 160 };
 
@@ -23,6 +24,7 @@ struct session {
     struct terminal *terminal;
     const struct host_config *config; /* as it was when the session began */
     struct window window;
+    const struct device *device; /* of a viewer that is a 3270 itself; otherwise NULL */
     struct log_subject subject;
     enum session_input input; /* the driver sets it when it opens */
     void *link;               /* the driver's */
@@ -49,6 +51,9 @@ void session_write(struct session *session, struct span bytes);
 
 /* The same for the echo of a line that the gateway edits. It may be a password: never recorded. */
 void session_echo(struct session *session, struct span bytes);
+
+/* The same for a relay. */
+void session_write_record(struct session *session, const struct record *record);
 
 /* Shows one sentence from the gateway, now or when the user next looks. The latest one wins. */
 void session_notice(struct session *session, const char *format, ...) PRINTF_LIKE(2, 3);

@@ -10,6 +10,8 @@ struct viewer;
 struct viewer_ops {
     bool (*can_write)(const struct viewer *viewer);
     void (*write)(struct viewer *viewer, struct span bytes);
+    /* In place of `write` and `ending`, for a viewer that has a `device`. */
+    void (*record)(struct viewer *viewer, const struct record *record);
     void (*notice)(struct viewer *viewer, const char *sentence);
     /* Must not give input from inside this call. */
     void (*want_input)(struct viewer *viewer);
@@ -23,7 +25,8 @@ struct viewer {
     const struct viewer_ops *ops;
     struct guest *guest;
     struct window window;
-    struct session *session; /* kept up by the session */
+    const struct device *device; /* if it is a 3270 itself, whose session is relayed */
+    struct session *session;     /* kept up by the session */
 };
 
 extern unsigned session_count;
@@ -49,6 +52,14 @@ bool session_key(struct session *session, const struct key *key);
 size_t session_bytes(struct session *session, struct span typed);
 void session_keys_done(struct session *session);
 void session_special_key(struct session *session, size_t index);
+
+/* The same for a relayed session. If it takes no records, `want_input` will come. */
+bool session_takes_records(struct session *session);
+void session_record(struct session *session, const struct record *record);
+void session_signal(struct session *session, enum record_signal signal);
+
+/* As the relay's `device_name`. */
+const char *session_device_name(const struct session *session);
 
 /* The viewer can write again. */
 void session_writable(struct session *session);

@@ -107,6 +107,11 @@ enum aid {
     AID_ENTER = 0x7D,
     AID_STRUCTURED_FIELD = 0x88,
     AID_SYSREQ = 0xF0,
+    AID_PF1 = 0xF1,
+    AID_PF2 = 0xF2,
+    AID_PF3 = 0xF3,
+    AID_PF7 = 0xF7,
+    AID_PF8 = 0xF8,
 };
 
 enum structured_field {
@@ -115,6 +120,7 @@ enum structured_field {
     SF_SET_REPLY_MODE = 0x09,
     SF_OUTBOUND_3270DS = 0x40,
     SF_QUERY_REPLY = 0x81,
+    SF_TRANSFER_DATA = 0xD0,
 };
 
 enum reply_mode { REPLY_FIELD = 0, REPLY_EXTENDED_FIELD = 1, REPLY_CHARACTER = 2 };

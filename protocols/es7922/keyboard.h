@@ -30,7 +30,9 @@ enum action {
     /* These act at once, also while the host has the keyboard. */
     ACTION_RESET,
     ACTION_ATTN,
-    ACTION_REPAINT, /* for whoever shows the screen */
+    ACTION_REPAINT,  /* this and the rest are for whoever shows the screen */
+    ACTION_ALPHABET, /* `value` is true for Cyrillic */
+    ACTION_DETACH,
 };
 
 struct stroke {

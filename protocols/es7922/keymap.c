@@ -3,6 +3,7 @@
 /* clang-format off */
 #define DO(name) {.action = ACTION_##name}
 #define SEND(aid) {.action = ACTION_AID, .value = (aid)}
+#define ALPHABET(cyrillic) {.action = ACTION_ALPHABET, .value = (cyrillic)}
 /* clang-format on */
 
 enum { PF_KEYS = 24, FUNCTION_KEYS = 12 };
@@ -54,13 +55,38 @@ static const struct named_stroke named[] = {
     {"Delete", "Delete", DO(DELETE)},
     {"Backspace", "Backspace", DO(BACKSPACE)},
     {"Repaint", "Ctrl+L", DO(REPAINT)},
+    {"Cyrillic", "Ctrl+Alt+F2", ALPHABET(true)},
+    {"Latin", "Ctrl+Alt+F1", ALPHABET(false)},
 };
 
-static const struct binding {
+/* How the `es7927` keymap differs from that table, where it is not that PF13 to PF24 have no key.
+ */
+static const struct {
+    const char *name, *binding;
+} es7927_named[] = {
+    {"PF11", "F11, Shift+F1"},
+    {"PF12", "F12, Shift+F2"},
+    {"EraseEOF", "End, Ctrl+K"},
+    {"FieldEnd", NULL},
+};
+
+struct binding {
     uint8_t code, modifiers;
     uint32_t value;
     struct stroke stroke;
-} standard[] = {
+};
+
+/* These come before the standard ones. */
+static const struct binding es7927[] = {
+    {KEY_FUNCTION, KEY_SHIFT, 1, SEND(0x7B)},
+    {KEY_FUNCTION, KEY_SHIFT, 2, SEND(0x7C)},
+    {KEY_END, 0, 0, DO(ERASE_EOF)},
+    {KEY_ESCAPE, 0, 0, DO(DETACH)},
+};
+
+static const struct binding standard[] = {
+    {KEY_FUNCTION, KEY_CTRL | KEY_ALT, 1, ALPHABET(false)},
+    {KEY_FUNCTION, KEY_CTRL | KEY_ALT, 2, ALPHABET(true)},
     {KEY_ENTER, 0, 0, SEND(AID_ENTER)},
     {KEY_FUNCTION, KEY_ALT, 1, SEND(AID_PA1)},
     {KEY_FUNCTION, KEY_ALT, 2, SEND(AID_PA2)},
@@ -88,9 +114,19 @@ static const struct binding {
     {KEY_RIGHT, 0, 0, DO(RIGHT)},
 };
 
-const struct named_stroke *keymap_named_stroke(size_t index)
+bool keymap_named_stroke(const struct keymap *keymap, size_t index, struct named_stroke *stroke)
 {
-    return index < COUNT_OF(named) ? &named[index] : NULL;
+    if (index >= COUNT_OF(named))
+        return false;
+    *stroke = named[index];
+    if (keymap->layout != KEYMAP_ES7927)
+        return true;
+    if (index >= FUNCTION_KEYS && index < PF_KEYS)
+        stroke->binding = NULL;
+    for (size_t i = 0; i < COUNT_OF(es7927_named); i++)
+        if (strcmp(es7927_named[i].name, stroke->name) == 0)
+            stroke->binding = es7927_named[i].binding;
+    return true;
 }
 
 /* The number of the PF key that `key` stands for, or 0. */
@@ -107,10 +143,10 @@ static unsigned pf_number(const struct key *key)
     return key->code == KEY_PAGE_DOWN ? 8 : 0;
 }
 
-static bool find_binding(const struct key *key, struct stroke *stroke)
+static bool find_binding(const struct binding *bindings, size_t count, const struct key *key,
+                         struct stroke *stroke)
 {
-    for (const struct binding *binding = standard; binding < standard + COUNT_OF(standard);
-         binding++) {
+    for (const struct binding *binding = bindings; binding < bindings + count; binding++) {
         if (binding->code == key->code && binding->modifiers == key->modifiers &&
             (binding->value == 0 || binding->value == key->value)) {
             *stroke = binding->stroke;
@@ -120,8 +156,21 @@ static bool find_binding(const struct key *key, struct stroke *stroke)
     return false;
 }
 
+/* What the ЙЦУКЕН layout has where a US keyboard has `code`. */
+static uint32_t russian_key(uint32_t code)
+{
+    static const char LATIN[] = "`qwertyuiop[]asdfghjkl;'zxcvbnm,./"
+                                "~QWERTYUIOP{}ASDFGHJKL:\"ZXCVBNM<>?@#$^&|";
+    static const uint_least16_t RUSSIAN[] = u"ёйцукенгшщзхъфывапролджэячсмитьбю."
+                                            u"ЁЙЦУКЕНГШЩЗХЪФЫВАПРОЛДЖЭЯЧСМИТЬБЮ,\"№;:?/";
+    const char *place = code < 0x80 ? memchr(LATIN, (int)code, sizeof LATIN - 1) : NULL;
+
+    _Static_assert(COUNT_OF(LATIN) == COUNT_OF(RUSSIAN), "a letter for each key");
+    return place ? RUSSIAN[place - LATIN] : code;
+}
+
 /* Only graphic characters are typed, so no key can put an order into the data stream. */
-static struct stroke character(uint32_t code, const struct codepage *page)
+struct stroke keymap_character(uint32_t code, const struct codepage *page)
 {
     uint8_t byte;
 
@@ -137,19 +186,35 @@ static struct stroke click(const struct key *key)
     return (struct stroke){.action = ACTION_MOVE, .value = (uint16_t)(row << 8 | column)};
 }
 
-bool keymap_translate(const struct key *key, const struct codepage *page, struct stroke *stroke)
+/* Terminals that call Shift+F1 F13 are understood too. */
+static bool translate_for_es7927(const struct key *key, unsigned pf, struct stroke *stroke)
+{
+    const struct key shifted = {pf - FUNCTION_KEYS, KEY_FUNCTION, KEY_SHIFT, false};
+
+    return find_binding(es7927, COUNT_OF(es7927), pf > FUNCTION_KEYS ? &shifted : key, stroke);
+}
+
+bool keymap_translate(const struct keymap *keymap, const struct key *key,
+                      const struct codepage *page, struct stroke *stroke)
 {
     unsigned pf = pf_number(key);
 
+    if (keymap->layout == KEYMAP_ES7927) {
+        if (translate_for_es7927(key, pf, stroke))
+            return true;
+        if (pf > FUNCTION_KEYS)
+            return false;
+    }
     if (key_is_text(key))
-        *stroke = character(key->value, page);
+        *stroke = keymap_character(
+            keymap->cyrillic && !key->pasted ? russian_key(key->value) : key->value, page);
     else if (key->pasted && key->code == KEY_ENTER)
         *stroke = (struct stroke)DO(NEW_LINE);
     else if (key->code == KEY_CLICK)
         *stroke = click(key);
     else if (pf > 0)
         *stroke = named[pf - 1].stroke;
-    else if (!find_binding(key, stroke))
+    else if (!find_binding(standard, COUNT_OF(standard), key, stroke))
         return false;
     stroke->pasted = key->pasted;
     return true;

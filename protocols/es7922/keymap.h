@@ -1,9 +1,20 @@
-/* The `standard` keymap: which key of today's terminals stands for which key of a 3270. */
+/* The keymaps: which key of today's terminals stands for which key of a 3270. */
 #pragma once
 
 #include "protocols/ansi/keys.h"
 #include "protocols/base/codepage.h"
 #include "protocols/es7922/keyboard.h"
+
+enum keymap_layout {
+    KEYMAP_STANDARD,
+    KEYMAP_ES7927, /* the table in JINR P10-89-852 */
+};
+
+/* Starts as all zeros but for `layout`. */
+struct keymap {
+    enum keymap_layout layout;
+    bool cyrillic; /* the keys of a Latin keyboard type what a Russian one has in their places */
+};
 
 struct named_stroke {
     const char *name;
@@ -12,7 +23,11 @@ struct named_stroke {
 };
 
 /* False for a key that means nothing to a 3270. */
-bool keymap_translate(const struct key *key, const struct codepage *page, struct stroke *stroke);
+bool keymap_translate(const struct keymap *keymap, const struct key *key,
+                      const struct codepage *page, struct stroke *stroke);
 
-/* Every 3270 key that is neither a character nor an arrow, counted from 0. NULL past the last. */
-const struct named_stroke *keymap_named_stroke(size_t index);
+/* The stroke that types a character: ACTION_INVALID if the code page has no such graphic. */
+struct stroke keymap_character(uint32_t code, const struct codepage *page);
+
+/* Every 3270 key that is neither a character nor an arrow, counted from 0. False past the last. */
+bool keymap_named_stroke(const struct keymap *keymap, size_t index, struct named_stroke *stroke);

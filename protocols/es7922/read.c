@@ -7,8 +7,7 @@ struct reader {
     struct cell pen; /* the character attributes that the host was last told */
 };
 
-/* Sets the top two bits so that six bits of data make a letter or digit wherever they can. */
-static uint8_t graphic(unsigned bits)
+uint8_t read_graphic(unsigned bits)
 {
     unsigned digit = bits & 0x0F;
     bool alphanumeric = bits == 0x30 || (digit >= 1 && digit <= 9 && bits != 0x21);
@@ -18,8 +17,8 @@ static uint8_t graphic(unsigned bits)
 
 void read_append_address(struct buf *out, unsigned address)
 {
-    buf_append_u8(out, graphic(address >> 6));
-    buf_append_u8(out, graphic(address & 0x3F));
+    buf_append_u8(out, read_graphic(address >> 6));
+    buf_append_u8(out, read_graphic(address & 0x3F));
 }
 
 static uint8_t value_of(const struct cell *cell, enum attribute_type type)
@@ -34,7 +33,7 @@ static uint8_t value_of(const struct cell *cell, enum attribute_type type)
     case ATTRIBUTE_CHARSET:
         return cell->apl ? CHARSET_APL : 0;
     default:
-        return graphic(cell->code);
+        return read_graphic(cell->code);
     }
 }
 
@@ -73,7 +72,7 @@ static void append_field(struct reader *reader, const struct cell *field)
 
     if (reader->format->mode == REPLY_FIELD) {
         buf_append_u8(reader->out, ORDER_SF);
-        buf_append_u8(reader->out, graphic(field->code));
+        buf_append_u8(reader->out, read_graphic(field->code));
         return;
     }
     for (size_t i = 0; i < sizeof types; i++) {
@@ -132,14 +131,23 @@ static void append_modified_fields(struct reader *reader)
         append_text(reader, 0);
 }
 
+struct span read_test_request(void)
+{
+    return span_of_text("\x01\x6C\x61\x02"); /* SOH % / STX */
+}
+
+bool read_is_printer_status(struct span record)
+{
+    return span_take_prefix(&record, span_of_text("\x01\x6C\xD9")); /* SOH % R */
+}
+
 void read_modified(const struct screen *screen, const struct reply_format *format, uint8_t aid,
                    bool all, struct buf *out)
 {
-    static const uint8_t test_request[] = {0x01, 0x6C, 0x61, 0x02}; /* SOH % / STX */
     struct reader reader = {.screen = screen, .format = format, .out = out};
 
     if (aid == AID_SYSREQ) {
-        buf_append(out, span_of(test_request, sizeof test_request));
+        buf_append(out, read_test_request());
     } else {
         buf_append_u8(out, aid);
         if (!all && (aid == AID_CLEAR || aid == AID_PA1 || aid == AID_PA2 || aid == AID_PA3))

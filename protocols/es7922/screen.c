@@ -28,6 +28,7 @@ bool screen_init(struct screen *screen, unsigned model)
     screen->cells = malloc(sizeof *screen->cells * largest.rows * largest.columns);
     if (!screen->cells)
         return false;
+    screen_set_sizes(screen, screen_model_size(SCREEN_MODEL_MIN), largest);
     screen_erase(screen, false);
     return true;
 }
@@ -38,9 +39,15 @@ void screen_release(struct screen *screen)
     screen->cells = NULL;
 }
 
+void screen_set_sizes(struct screen *screen, struct screen_size usual, struct screen_size alternate)
+{
+    screen->sizes[false] = usual;
+    screen->sizes[true] = alternate;
+}
+
 void screen_erase(struct screen *screen, bool alternate)
 {
-    struct screen_size size = screen_model_size(alternate ? screen->model : SCREEN_MODEL_MIN);
+    struct screen_size size = screen->sizes[alternate];
 
     screen->alternate = alternate;
     screen->rows = size.rows;

@@ -29,6 +29,7 @@ struct screen_size {
 struct screen {
     struct cell *cells;
     unsigned model;
+    struct screen_size sizes[2]; /* the default and the alternate */
     bool alternate;
     unsigned rows, columns, size; /* as they are now */
     unsigned cursor;
@@ -43,6 +44,10 @@ unsigned screen_model_for(unsigned rows, unsigned columns);
 /* False without memory. */
 bool screen_init(struct screen *screen, unsigned model);
 void screen_release(struct screen *screen);
+
+/* From the next erase on. Neither may be larger than the model's. */
+void screen_set_sizes(struct screen *screen, struct screen_size usual,
+                      struct screen_size alternate);
 
 /* Fills the screen with nulls, at the default or the alternate size, and homes the cursor. */
 void screen_erase(struct screen *screen, bool alternate);

@@ -196,6 +196,8 @@ static const char *structured_field(struct station *station, struct span body, s
         return to_partition(station, body, set_reply_mode);
     case SF_OUTBOUND_3270DS:
         return to_partition(station, body, write_command);
+    case SF_TRANSFER_DATA: /* no transfer is under way */
+        return NULL;
     default:
         return "a structured field is unknown";
     }
@@ -225,6 +227,7 @@ const char *station_receive(struct station *station, struct span record, struct 
 
     if (!span_take_u8(&record, &command) || command == COMMAND_NOP)
         return NULL;
+    station->dialogue = DIALOGUE_NONE;
     if (command == COMMAND_WSF || command == COMMAND_SNA_WSF)
         return write_structured_fields(station, record, reply);
     if (read_command(station, command, station->aid, reply))

@@ -22,6 +22,9 @@ enum lock {
 /* Where the last key, if it was pasted, left the cursor. */
 enum paste_state { PASTE_IN_LINE, PASTE_ON_NEW_LINE, PASTE_PAST_END };
 
+/* See dialogue.h. */
+enum dialogue { DIALOGUE_NONE, DIALOGUE_SSCP_LU, DIALOGUE_NVT };
+
 struct station {
     struct screen screen;
     unsigned codepage; /* IBM's number, for the query reply */
@@ -29,6 +32,8 @@ struct station {
     uint8_t aid;
     enum lock lock;
     enum paste_state paste;
+    enum dialogue dialogue;
+    unsigned line_start; /* where the operator's part of a dialogue begins */
     bool insert;
     bool alarm; /* whoever sounds it clears it */
 };

@@ -1,6 +1,6 @@
 #include "protocols/es7922/write.h"
 
-#include "protocols/base/util.h"
+#include "protocols/es7922/read.h"
 
 static const char CUT_SHORT[] = "the record ends inside an order";
 static const char OFF_SCREEN[] = "an address is beyond the screen";
@@ -22,14 +22,13 @@ static bool take_byte(struct writer *writer, uint8_t *byte)
     return false;
 }
 
-/* An address has 14 bits if the top two are clear, and else 6 in each byte. */
 static bool take_address(struct writer *writer, unsigned *address)
 {
     uint8_t high, low;
 
     if (!take_byte(writer, &high) || !take_byte(writer, &low))
         return false;
-    *address = high & 0xC0 ? (high & 0x3FU) << 6 | (low & 0x3FU) : (unsigned)high << 8 | low;
+    *address = read_decode_address(high, low);
     if (*address >= writer->screen->size)
         writer->fault = OFF_SCREEN;
     return !writer->fault;

@@ -65,6 +65,10 @@ static void take_type(struct greeting *greeting, struct span name)
 {
     char type[GREETING_TYPE_SIZE] = "";
 
+    if (device_parse(&greeting->device, name)) {
+        greeting->is_3270 = greeting->type_settled = greeting->window_settled = true;
+        return;
+    }
     for (size_t i = 0; i < name.len && i < sizeof type - 1; i++)
         type[i] = (char)(name.data[i] > ' ' && name.data[i] < 0x7F ? name.data[i] : '?');
 

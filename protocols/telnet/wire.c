@@ -141,6 +141,10 @@ static void receive_command(struct wire *wire, struct span command)
     /* libtelnet notes a refusal, but raises no event for it. */
     if (refusal && wire->requested[side] & bit_of(command.data[2]))
         on_option(wire, side, command.data[2], false);
+    /* Some hosts call TN3270E off with the verb of the wrong side. */
+    else if (verb == TELNET_WONT && command.data[2] == WIRE_TN3270E &&
+             wire_enabled(wire, WIRE_LOCAL, WIRE_TN3270E))
+        on_option(wire, WIRE_LOCAL, WIRE_TN3270E, false);
 }
 
 void wire_receive(struct wire *wire, struct span bytes)

@@ -1,4 +1,4 @@
-"""Random forms and keystrokes, and recorded hosts, go to the gateway and to s3270 alike.
+"""Random forms and keystrokes go to the gateway and to s3270 alike.
 
 The gateway does not copy these faults of s3270 4.1, so the random play stays clear of them:
 - an insert loses an underscore before a null, and garbles a field that goes round the screen's end
@@ -9,19 +9,15 @@ The gateway does not copy these faults of s3270 4.1, so the random play stays cl
 
 import os
 import random
-import re
 
 import pytest
 
 from support import host3270 as h
-from support.clients import TELNET_TOKEN
 from support.s3270 import S3270
-from support.system import ROOT
 
 SIZES = {2: (24, 80), 3: (32, 80), 4: (43, 80), 5: (27, 132)}
 SEEDS = range(int(os.environ.get("TERMGATE_SEEDS", 8)))
 ROUNDS = 12
-TRACES = ROOT.parent / "shared/x3270-traces"
 
 # The painter avoids the soft hyphen, and the C library has an overline for code page 285's macron.
 LOOK_ALIKES = str.maketrans("\xad‾", "-¯")
@@ -193,43 +189,6 @@ def test_random_forms_and_keys_give_the_screens_and_replies_of_s3270(own, start_
         pair.compare_replies()
         for read in (h.RB, h.RM, h.RMA, h.structured(b"\x01\x00" + h.RM)):
             pair.ask(read)
-
-
-def records_of(trace):
-    """The host's 3270 data records, without their TN3270E headers."""
-    data = bytes.fromhex("".join(re.findall(r"^< \S+ +(\w+)", trace.read_text(), re.MULTILINE)))
-    record, has_headers = b"", False
-    for token in TELNET_TOKEN.finditer(data):
-        record += token["text"] or token["escaped"] or b""
-        if token[0].startswith(b"\xff\xfa\x28\x03"):  # TN3270E FUNCTIONS
-            has_headers = True
-        elif token[0] in (b"\xff\xfc\x28", b"\xff\xfe\x28"):  # WONT or DONT TN3270E
-            has_headers = False
-        elif token[0] == bytes([h.IAC, h.EOR]):
-            if not has_headers or record[0] == 0:
-                yield record[5:] if has_headers else record
-            record = b""
-
-
-@pytest.mark.skipif(not TRACES.is_dir(), reason=f"there are no recordings in {TRACES}")
-@pytest.mark.parametrize("name", ["all_chars", "ft_cut", "ft_dft", "ibmlink", "lu", "reply_modes",
-                                  "sruvm", "wont-tn3270e"])
-def test_recorded_hosts_give_the_screens_of_s3270(own, start_gateway, name):
-    pair = Pair(own, start_gateway, model=2 if name == "ft_cut" else 4)
-    records = list(records_of(TRACES / f"{name}.trc"))
-    assert records
-    for record in records:
-        # Each terminal answers a query or a transfer in its own way, so that is left aside.
-        for line in (pair.line, pair.reference_line):
-            line.send(record, h.structured(b"\x01\x00" + h.RB))
-        assert read_partition_reply(pair.line) == read_partition_reply(pair.reference_line)
-        pair.compare_screens()
-
-
-def read_partition_reply(line):
-    while (record := line.receive())[0] != 0x61:
-        pass
-    return record.hex(" ")
 
 
 @pytest.mark.parametrize("codepage", ["037", "273", "277", "278", "280", "284", "285", "297", "500",

@@ -214,9 +214,9 @@ def test_a_broken_record_is_applied_up_to_the_fault_and_logged(serve):
 def test_repeated_and_unknown_telnet_options_leave_the_session_alone(serve):
     session = Session(serve)
     before = len(session.line.commands)
-    session.line.socket.sendall(bytes.fromhex("fffd18 fffd19 fffb19 fffd00 fffb00" * 3 + "fffd28"))
+    session.line.socket.sendall(bytes.fromhex("fffd18 fffd19 fffb19 fffd00 fffb00" * 3 + "fffd27"))
     session.line.ask(h.RM)
-    assert session.line.commands[before:] == [bytes.fromhex("fffc28")]
+    assert session.line.commands[before:] == [bytes.fromhex("fffc27")]
     assert session.reply_to("on\r").texts == ["on"]
 
 

@@ -49,7 +49,7 @@ static bool press(struct bench *bench, struct key key)
 {
     struct stroke stroke;
 
-    assert_true(keymap_translate(&key, &bench->page, &stroke));
+    assert_true(keymap_translate(&(struct keymap){0}, &key, &bench->page, &stroke));
     assert_false(keyboard_must_wait(&bench->station, stroke));
     return keyboard_press(&bench->station, stroke);
 }
@@ -239,7 +239,8 @@ static void no_typed_character_becomes_an_order(void **state)
     struct stroke stroke;
 
     for (uint32_t code = 0; code < 0x200; code++) {
-        assert_true(keymap_translate(&(struct key){.value = code}, &bench->page, &stroke));
+        assert_true(keymap_translate(&(struct keymap){0}, &(struct key){.value = code},
+                                     &bench->page, &stroke));
         assert_int_equal(stroke.action == ACTION_INVALID, unicode_is_control(code) || code > 0xFF);
     }
 }

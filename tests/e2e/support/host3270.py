@@ -127,6 +127,11 @@ class Line:
         assert not token["text"] and not token["escaped"], token
         return token[0]
 
+    def skip_to_command(self) -> bytes:
+        while (token := self._token())["text"] or token["escaped"]:
+            pass
+        return token[0]
+
     def wait_closed(self) -> None:
         with contextlib.suppress(ConnectionError):
             while self.socket.recv(65536):
@@ -174,6 +179,9 @@ class Host3270:
         """An entry for the gateway's "hosts"."""
         return {"type": "tn3270", "address": self.address, **settings}
 
+    def negotiate(self, line: Line) -> None:
+        line.negotiate()
+
     def accept(self) -> Line:
         """The next line that has been answered."""
         return self._ready.get(timeout=TIMEOUT)
@@ -202,7 +210,7 @@ class Host3270:
             if self._tls:
                 line.socket = self._tls.wrap_socket(line.socket, server_side=True)
             if self._negotiate:
-                line.negotiate()
+                self.negotiate(line)
             if self._greeting:
                 line.send(self._greeting)
             self._ready.put(line)

@@ -26,14 +26,14 @@ class S3270:
                 stdin=theirs, stdout=theirs, env={**os.environ, "LC_ALL": "C.UTF-8"})
         self._output = self._socket.makefile(encoding="utf-8", newline="\n")
         self._status: list[str] = []
-        self._socket.sendall(f"Connect({address})\n".encode())
+        self._socket.sendall(f'Connect("{address}")\n'.encode())
         self._unanswered = 1
 
     def run(self, action: str, check: bool = True) -> list[str]:
         """Gives the action's output. The host must have sent its first screen."""
         self._socket.sendall(action.encode() + b"\n")
         for _ in range(self._unanswered):
-            self._read_answer("Connect", check=True)
+            self._read_answer("Connect", check=False)
         self._unanswered = 0
         return self._read_answer(action, check)
 
@@ -55,6 +55,14 @@ class S3270:
     @property
     def formatted(self) -> bool:
         return self._fresh_status()[1] == "F"
+
+    def enter(self, *fields: str) -> None:
+        """Fills the fields from the cursor on, and presses Enter."""
+        self.run('String("' + "\\t".join(fields) + '")')
+        self.run("Enter()")
+
+    def wait_closed(self) -> None:
+        wait_until(lambda: self._fresh_status()[3] == "N", "s3270 to be disconnected")
 
     def wait_for(self, text: str) -> None:
         wait_until(lambda: text in "\n".join(self.run("Ascii()")), f"{text!r} in s3270")

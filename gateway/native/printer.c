@@ -1,0 +1,123 @@
+/*
+ * A printer has no keyboard to log in or choose with. It gets in where no password is asked for, or
+ * by TN3270E's ASSOCIATE: as the partner of a display whose name it knows, and whose address it
+ * has. That name is drawn at random, since it stands for the display's login.
+ */
+#include <openssl/crypto.h>
+#include <openssl/rand.h>
+#include <stdio.h>
+
+#include "gateway/native/inside.h"
+#include "gateway/session/login.h"
+
+static struct list displays = LIST_EMPTY_AT(displays);
+
+bool printer_offer_partner(struct native *native)
+{
+    static const char SIGNS[] = "ABCDEFGHJKLMNPQRSTUVWXYZ23456789";
+    uint8_t random[NATIVE_NAME_SIZE - 1];
+
+    if (RAND_bytes(random, sizeof random) != 1)
+        return false;
+    native->name[0] = 'T';
+    for (size_t i = 1; i < sizeof random; i++)
+        native->name[i] = SIGNS[random[i] % (sizeof SIGNS - 1)];
+    if (!device_is_printer(&native->telnet.device) && list_is_empty(&native->link))
+        list_append(&displays, &native->link);
+    return true;
+}
+
+static struct session *partner_of(const struct native *printer)
+{
+    const struct guest *guest = printer->viewer.guest;
+
+    LIST_EACH (struct native, display, &displays, link) {
+        const struct guest *other = display->viewer.guest;
+
+        if (CRYPTO_memcmp(display->name, printer->telnet.device.name, NATIVE_NAME_SIZE) == 0 &&
+            strcmp(other->address, guest->address) == 0 && other->listener == guest->listener &&
+            (!guest->user || other->user == guest->user))
+            return display->viewer.session;
+    }
+    return NULL;
+}
+
+static bool admit_partner(struct native *printer)
+{
+    struct guest *guest = printer->viewer.guest;
+    const struct session *partner = partner_of(printer);
+
+    if (!partner) {
+        login_failed(guest, "a printer named no display of its own");
+        guest_dismiss(guest, true, "No such display has a session.");
+    } else if (!session_device_name(partner)) {
+        guest_dismiss(guest, true, "%s does not associate printers.", partner->config->name);
+    } else if (!guest->admitted) {
+        snprintf(guest->name, sizeof guest->name, "%s", partner->user);
+        if (guest_admit(guest, partner->viewer->guest->user))
+            log_info("login", &guest->subject, "as the printer of a display");
+    }
+    return !guest->leaving;
+}
+
+/* False if the guest has been dismissed. */
+static bool find_place(struct native *printer, struct choice *choice)
+{
+    struct guest *guest = printer->viewer.guest;
+    const char *target = desk_target(printer);
+    char refusal[SENTENCE_SIZE] = "A printer must name its place, as HOST or HOST/NAME.";
+    struct choices choices;
+
+    access_list(guest, &choices);
+    choices_forget_sessions(&choices);
+    const struct choice *only = access_only_choice(&choices);
+    if (only)
+        *choice = *only;
+    if (target ? !access_find(guest, target, choice, refusal) : !only)
+        guest_dismiss(guest, true, "%s", refusal);
+    return !guest->leaving;
+}
+
+bool printer_admit(struct native *printer, enum tn3270e_reason *reason)
+{
+    struct guest *guest = printer->viewer.guest;
+    struct choice choice = {0};
+
+    *reason = printer->telnet.device.associate ? TN3270E_INV_ASSOCIATE : TN3270E_INV_NAME;
+    if (guest->leaving)
+        return false;
+    if (printer->telnet.device.associate)
+        return admit_partner(printer);
+    if (!guest->admitted && guest->listener->login) {
+        *reason = TN3270E_UNSUPPORTED_REQ;
+        guest_dismiss(guest, true, "A printer cannot log in with a password.");
+        return false;
+    }
+    if ((!guest->admitted && !login_anonymously(guest, NULL)) || !find_place(printer, &choice))
+        return false;
+    *reason = TN3270E_DEVICE_IN_USE;
+    if (choice.free == 0)
+        guest_dismiss(guest, true, "No terminal is free for the printer.");
+    return !guest->leaving;
+}
+
+void printer_arrive(struct native *printer)
+{
+    struct device *device = &printer->telnet.device;
+    char refusal[SENTENCE_SIZE];
+    enum tn3270e_reason reason;
+    struct choice choice;
+
+    if (!printer_admit(printer, &reason) || (!device->associate && !find_place(printer, &choice)))
+        return;
+    if (device->associate) {
+        const struct session *partner = partner_of(printer);
+
+        snprintf(device->name, sizeof device->name, "%s", session_device_name(partner));
+        if (access_join(&printer->viewer, partner->terminal, refusal))
+            return;
+    } else if (access_enter(&printer->viewer, &choice, refusal)) {
+        return;
+    }
+    guest_dismiss(printer->viewer.guest, true, "%s", refusal);
+}

@@ -1,0 +1,62 @@
+/*
+ * Screens that the gateway itself draws on a real 3270, as records, and the answers to them. They
+ * are 24x80 and use no extended attributes, so every model shows them.
+ */
+#pragma once
+
+#include "protocols/base/buf.h"
+#include "protocols/base/codepage.h"
+#include "protocols/es7922/codes.h"
+
+enum { PANEL_ROWS = 24, PANEL_COLUMNS = 80, PANEL_RECORD_MAX = 4096 };
+
+struct panel {
+    struct buf *out;
+    const struct codepage *page;
+};
+
+static inline unsigned panel_at(unsigned row, unsigned column)
+{
+    return row * PANEL_COLUMNS + column;
+}
+
+/* Starts a record that frees the keyboard. */
+void panel_begin(struct panel panel, bool erase);
+
+/* UTF-8 text at `at`, which follows its attribute, up to the end of the row. */
+void panel_text(struct panel panel, unsigned at, uint8_t attribute, const char *text);
+
+/* A message over the last row, or the last two if it is long. */
+void panel_message(struct panel panel, const char *text);
+
+/* An input field that holds `text`, and is sent back whether or not it is changed. */
+void panel_input(struct panel panel, unsigned at, unsigned width, uint8_t attribute,
+                 const char *text);
+void panel_cursor(struct panel panel, unsigned at);
+
+/*
+ * Lines of text above an input row, for a 3270 that knows nothing else. `*position` is where the
+ * last text ended, or 0 to start afresh, as a full screen does too. Takes from `text`, which is in
+ * EBCDIC, as much as one record holds.
+ */
+void panel_print(struct panel panel, unsigned *position, struct span *text);
+enum { PANEL_PRINT_INPUT = (PANEL_ROWS - 1) * PANEL_COLUMNS + 1 };
+
+struct panel_answer {
+    uint8_t aid;
+    unsigned cursor;
+    struct span fields;
+};
+
+struct panel_answer panel_read(struct span record);
+
+/* What the input field at `at` holds, in EBCDIC. */
+struct span panel_field(const struct panel_answer *answer, unsigned at);
+
+/* The same in UTF-8, as far as it fits, without controls. */
+void panel_field_text(const struct panel_answer *answer, unsigned at, const struct codepage *page,
+                      char *text, size_t size);
+
+/* Whether a host's record erases the screen, and whether it frees the keyboard. */
+bool panel_is_erased_by(struct span record);
+bool panel_is_unlocked_by(struct span record);
