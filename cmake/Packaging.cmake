@@ -4,8 +4,6 @@
 include(GNUInstallDirs)
 
 set(PACKAGING ${PROJECT_SOURCE_DIR}/packaging)
-set(CMAKE_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
-    OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
 
 add_custom_command(OUTPUT termgate.1
                    COMMAND ${PACKAGING}/make-man $<TARGET_FILE:termgate> termgate.1
@@ -22,18 +20,12 @@ install(FILES ${PACKAGING}/termgate.json DESTINATION ${CMAKE_INSTALL_DATADIR}/te
 
 # The unit names the program by its path, and `--prefix` and cpack choose that only now.
 install(CODE "
-  get_filename_component(BINDIR \"${CMAKE_INSTALL_BINDIR}\" ABSOLUTE
-                         BASE_DIR \"\${CMAKE_INSTALL_PREFIX}\")
+  get_filename_component(PREFIX \"\${CMAKE_INSTALL_PREFIX}/\" ABSOLUTE)
+  get_filename_component(BINDIR \"${CMAKE_INSTALL_BINDIR}\" ABSOLUTE BASE_DIR \"\${PREFIX}\")
   configure_file(\"${PACKAGING}/termgate.service.in\" \"${PROJECT_BINARY_DIR}/termgate.service\")")
 install(FILES ${PROJECT_BINARY_DIR}/termgate.service DESTINATION lib/systemd/system)
 
-set(DEBIAN_ONLY COMPONENT debian EXCLUDE_FROM_ALL)
-install(FILES ${PACKAGING}/termgate.json DESTINATION /etc/termgate ${DEBIAN_ONLY})
-install(FILES config/fail2ban-filter.conf DESTINATION /etc/fail2ban/filter.d RENAME termgate.conf
-        ${DEBIAN_ONLY})
-install(CODE "execute_process(COMMAND gzip -9n termgate.1
-                WORKING_DIRECTORY \"\$ENV{DESTDIR}/usr/${CMAKE_INSTALL_MANDIR}/man1\")"
-        ${DEBIAN_ONLY})
+install(SCRIPT ${PACKAGING}/debian/stage.cmake COMPONENT debian EXCLUDE_FROM_ALL)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_INSTALL_CMAKE_PROJECTS ${PROJECT_BINARY_DIR} termgate ALL /

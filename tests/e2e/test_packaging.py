@@ -24,7 +24,8 @@ needs_build = pytest.mark.skipif(not (BUILD / "CPackConfig.cmake").exists(),
 
 
 def output(*command):
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout
+    """Under a strict umask, which must not reach what is installed."""
+    return subprocess.check_output(command, text=True, umask=0o077)
 
 
 def files_in(folder):
@@ -58,6 +59,9 @@ def test_install_stays_in_its_prefix_and_the_deb_adds_the_conffiles(tmp_path):
     assert_unit_runs(deb / "usr" / UNIT, "/usr/bin/termgate")
     conffiles = set((deb / "DEBIAN/conffiles").read_text().split())
     assert CONFIG in conffiles and conffiles == {f"/etc/{path}" for path in files_in(deb / "etc")}
+
+    assert set(re.findall(r"(?m)^\S+", output("dpkg-deb", "--contents", package))) == {
+        "drwxr-xr-x", "-rwxr-xr-x", "-rw-r--r--"}
 
     depends = set(re.findall(r"[\w.+-]+", output("dpkg-deb", "--field", package, "Depends")))
     assert depends >= {"adduser", "libc6", "libssh-4"}
