@@ -5,8 +5,15 @@
 enum {
     MOVE_MAX = sizeof "\033[999;999H",
     CELL_MAX = MOVE_MAX + sizeof "\033[0;1;4;5;7;97;107m" + 3,
-    SKIP_COST = 4,   /* of a CUF: a gap shorter than this is cheaper to write again */
-    ERASE_COST = 10, /* of an ECH and the CUF after it */
+    ERASE_COST = 8, /* of an ECH and the move after it */
+    TAB_WIDTH = 8,
+    TAB_STOP_MAX = sizeof "\033[g\033[C",
+
+    /* Setting the stops costs what tabs save in about this many rows. */
+    ROWS_BEFORE_TABS = 100,
+    BUSY_ROW = 32, /* bytes, for a row to count among them */
+    /* A row that takes fewer bytes is not worth a second try. */
+    ROW_WORTH_WIPING = 16,
 };
 
 /* One row being painted, into room that has been reserved for the worst case. */
@@ -65,27 +72,72 @@ static uint8_t *put_parameter(uint8_t *out, unsigned number)
     return out;
 }
 
+static uint8_t *put_repeated(uint8_t *out, uint8_t byte, unsigned count)
+{
+    while (count-- > 0)
+        *out++ = byte;
+    return out;
+}
+
+/* Whether writing these cells again, with the pen as it is, takes one byte each and no more. */
+static bool can_rewrite(const struct painter *painter, unsigned from, unsigned to)
+{
+    const struct glyph *row = painter->shown + painter->row * painter->columns;
+    uint32_t pen = painter->pen;
+
+    for (; from < to; from++)
+        if (row[from].bits ? (row[from].bits & ~0x7FU) != pen << 16 : pen & STYLE_SHOWS_ON_BLANK)
+            return false;
+    return true;
+}
+
+static uint8_t *put_again(const struct painter *painter, uint8_t *out, unsigned from, unsigned to)
+{
+    const struct glyph *row = painter->shown + painter->row * painter->columns;
+
+    for (; from < to; from++)
+        *out++ = row[from].bits ? (uint8_t)row[from].bits : ' ';
+    return out;
+}
+
+/* The shortest of: CUF, the cells between, tabs and then cells, or one tab too far and back. */
+static uint8_t *put_forward(const struct painter *painter, uint8_t *out, unsigned from, unsigned to)
+{
+    unsigned distance = to - from, least = 3U + (distance > 1) + (distance > 9);
+    unsigned tabs = painter->has_tabs ? to / TAB_WIDTH - from / TAB_WIDTH : 0;
+    unsigned stop = tabs > 0 ? to - to % TAB_WIDTH : from, back = TAB_WIDTH - to % TAB_WIDTH;
+    bool can_overshoot = painter->has_tabs && to + back < painter->columns;
+
+    if (can_overshoot)
+        least = MIN_OF(least, tabs + 1 + back);
+    if (tabs + (to - stop) <= least && can_rewrite(painter, stop, to))
+        return put_again(painter, put_repeated(out, '\t', tabs), stop, to);
+    if (can_overshoot && least == tabs + 1 + back)
+        return put_repeated(put_repeated(out, '\t', tabs + 1), '\b', back);
+    return put_sequence(out, distance, 'C');
+}
+
 static uint8_t *put_move(struct painter *painter, uint8_t *out, unsigned row, unsigned column)
 {
     bool known = row == painter->row && painter->column < painter->columns;
+    bool next_row = row == painter->row + 1;
 
+    painter->row = row;
     if (known && column >= painter->column) {
         if (column > painter->column)
-            out = put_sequence(out, column - painter->column, 'C');
+            out = put_forward(painter, out, painter->column, column);
     } else if (known && column + 1 == painter->column) {
         *out++ = '\b';
-    } else if (row == painter->row + 1) {
+    } else if (next_row) {
         *out++ = '\r';
         *out++ = '\n';
-        if (column > 0)
-            out = put_sequence(out, column, 'C');
+        out = put_forward(painter, out, 0, column);
     } else {
         *out++ = '\033';
         *out++ = '[';
         out = put_number(put_parameter(out, row + 1), column + 1);
         *out++ = 'H';
     }
-    painter->row = row;
     painter->column = column;
     return out;
 }
@@ -177,31 +229,35 @@ static void draw(struct brush *brush, unsigned column, unsigned end)
     }
 }
 
-/* Where the change at `column` ends: before cells worth skipping, or blanks worth erasing. */
-static unsigned end_of_change(const struct brush *brush, unsigned column, unsigned limit)
+static bool differs(const struct brush *brush, unsigned column)
 {
-    unsigned same = 0, blanks = 0;
-
-    for (; column < limit && same <= SKIP_COST && blanks <= ERASE_COST; column++) {
-        uint32_t bits = brush->wanted[column].bits;
-
-        same = bits == brush->shown[column].bits ? same + 1 : 0;
-        blanks = bits == 0 ? blanks + 1 : 0;
-    }
-    return column - (blanks > ERASE_COST ? MAX_OF(same, blanks) : same);
+    return brush->wanted[column].bits != brush->shown[column].bits;
 }
 
-/* Erases the blanks between `column` and the next character, and returns where that is. */
-static unsigned erase_blanks(struct brush *brush, unsigned column)
+/* Where the change at `column` ends: at a cell that stays, or where blanks begin or end. */
+static unsigned end_of_change(const struct brush *brush, unsigned column, unsigned limit)
+{
+    bool blank = brush->wanted[column].bits == 0;
+
+    while (column < limit && differs(brush, column) && (brush->wanted[column].bits == 0) == blank)
+        column++;
+    return column;
+}
+
+/* Erases what is in the way of the blanks at `column`, if that is shorter than writing them. */
+static bool erase_blanks(struct brush *brush, unsigned column)
 {
     unsigned end = column;
 
-    while (brush->wanted[end].bits == 0)
-        end++;
+    for (unsigned at = column; brush->wanted[at].bits == 0; at++)
+        if (differs(brush, at))
+            end = at + 1;
+    if (end - column <= ERASE_COST)
+        return false;
     prepare(brush, column, brush->wanted[column]);
     brush->out = put_sequence(brush->out, end - column, 'X');
     memset(brush->shown + column, 0, sizeof *brush->shown * (end - column));
-    return end;
+    return true;
 }
 
 static void erase_to_end(struct brush *brush, unsigned column)
@@ -223,23 +279,69 @@ static void paint_changes(struct brush *brush)
     unsigned length = without_trailing_blanks(brush->wanted, brush->painter->columns);
 
     for (unsigned column = 0; column < length;) {
-        if (brush->wanted[column].bits == brush->shown[column].bits) {
-            column++;
-            continue;
-        }
-        unsigned end = end_of_change(brush, column, length);
-        if (end > column)
+        if (differs(brush, column) && !erase_blanks(brush, column)) {
+            unsigned end = end_of_change(brush, column, length);
+
             draw(brush, column, end);
-        column = end > column ? end : erase_blanks(brush, column);
+            column = end;
+        } else {
+            column++;
+        }
     }
     if (without_trailing_blanks(brush->shown, brush->painter->columns) > length)
         erase_to_end(brush, length);
 }
 
+/* A row with little in common with the old one is cheaper to wipe first. Only trying tells. */
+static void paint_the_shorter_way(struct brush *brush)
+{
+    struct painter before = *brush->painter;
+    struct glyph old[PAINTER_COLUMNS_MAX];
+    uint8_t *start = brush->out;
+    unsigned first = 0;
+
+    memcpy(old, brush->shown, sizeof *old * before.columns);
+    paint_changes(brush);
+    size_t len = (size_t)(brush->out - start);
+    if (len < ROW_WORTH_WIPING)
+        return;
+
+    uint8_t other[CELL_MAX * PAINTER_COLUMNS_MAX];
+    struct brush wiper = {&before, other, brush->row, brush->wanted, brush->shown};
+    memcpy(brush->shown, old, sizeof *old * before.columns);
+    while (!differs(brush, first))
+        first++;
+    erase_to_end(&wiper, first);
+    paint_changes(&wiper);
+    if ((size_t)(wiper.out - other) < len) {
+        *brush->painter = before;
+        brush->out = start + (wiper.out - other);
+        memcpy(start, other, (size_t)(wiper.out - other));
+    }
+}
+
+/* A terminal's stops may have been moved, and it cannot be asked. Those past the grid stay. */
+static uint8_t *set_tab_stops(struct painter *painter, uint8_t *out, unsigned row)
+{
+    out = put_move(painter, out, row, 0);
+    for (unsigned column = 1; column < painter->columns; column++) {
+        out = put_sequence(out, 1, 'C');
+        if (column % TAB_WIDTH != 0) {
+            out = put_sequence(out, 1, 'g');
+        } else {
+            *out++ = '\033';
+            *out++ = 'H';
+        }
+    }
+    *out++ = '\r';
+    painter->has_tabs = true;
+    return out;
+}
+
 bool painter_row(struct painter *painter, unsigned row, const struct glyph *glyphs, struct buf *out)
 {
     struct glyph *shown = painter->shown + row * painter->columns;
-    size_t most = (size_t)CELL_MAX * painter->columns;
+    size_t most = (size_t)(CELL_MAX + TAB_STOP_MAX) * painter->columns;
 
     if (memcmp(shown, glyphs, sizeof *shown * painter->columns) == 0)
         return true;
@@ -247,7 +349,11 @@ bool painter_row(struct painter *painter, unsigned row, const struct glyph *glyp
     if (!start)
         return false;
     struct brush brush = {painter, start, row, glyphs, shown};
-    paint_changes(&brush);
+
+    if (!painter->has_tabs && painter->busy_rows == ROWS_BEFORE_TABS)
+        brush.out = set_tab_stops(painter, start, row);
+    paint_the_shorter_way(&brush);
+    painter->busy_rows += !painter->has_tabs && brush.out - start >= BUSY_ROW;
     buf_commit(out, (size_t)(brush.out - start));
     return true;
 }

@@ -2,12 +2,15 @@
  * Keeps a grid of characters on an ANSI terminal up to date, sending only what changed.
  *
  * The grid stands at the top left of a window that is at least as large. The painter uses CR, LF,
- * BS, CUP, CUF, ED, EL, ECH and SGR, and never relies on where the cursor is after the last
+ * BS, CUP, CUF, ED, EL, ECH and SGR and, once it has painted enough to pay for setting a stop at
+ * every eighth column, HT. It never relies on where the cursor is after the last
  * column. It does count on that column not to scroll the window by itself, as on a VT100.
  */
 #pragma once
 
 #include "protocols/base/buf.h"
+
+enum { PAINTER_COLUMNS_MAX = 132 };
 
 enum ink {
     INK_DEFAULT,
@@ -53,6 +56,8 @@ struct painter {
     unsigned columns;
     unsigned row, column; /* of the cursor; `column` is `columns` when it is in doubt */
     uint16_t pen;
+    unsigned busy_rows;
+    bool has_tabs;
 };
 
 /* For grids of up to `cells` cells. False without memory. */

@@ -12,6 +12,8 @@ struct terminal {
     struct glyph cells[ROWS][COLUMNS];
     unsigned row, column;
     uint16_t pen;
+    bool stops[COLUMNS];
+    unsigned tabs;
 };
 
 struct bench {
@@ -45,6 +47,10 @@ static void obey_sequence(struct terminal *terminal, struct span *input)
     unsigned numbers[8] = {0}, last = 0;
     uint8_t byte = 0;
 
+    if (span_take_prefix(input, BYTES("H"))) {
+        terminal->stops[terminal->column] = true;
+        return;
+    }
     assert_true(span_take_prefix(input, BYTES("[")));
     while (span_take_u8(input, &byte) && byte < '@') {
         if (byte == ';')
@@ -62,12 +68,22 @@ static void obey_sequence(struct terminal *terminal, struct span *input)
         terminal->column = MAX_OF(numbers[1], 1) - 1;
     } else if (byte == 'C') {
         terminal->column += first;
+    } else if (byte == 'g') {
+        terminal->stops[terminal->column] = false;
     } else if (byte == 'J') {
         memset(terminal->cells, 0, sizeof terminal->cells);
     } else {
         assert_true(byte == 'K' || byte == 'X');
         erase(terminal, byte == 'K' ? COLUMNS - terminal->column : first);
     }
+}
+
+static void tab(struct terminal *terminal)
+{
+    do
+        assert_true(++terminal->column < COLUMNS);
+    while (!terminal->stops[terminal->column]);
+    terminal->tabs++;
 }
 
 static void feed(struct terminal *terminal, struct span input)
@@ -81,6 +97,8 @@ static void feed(struct terminal *terminal, struct span input)
             terminal->column = 0;
         } else if (code == '\n') {
             terminal->row++;
+        } else if (code == '\t') {
+            tab(terminal);
         } else {
             assert_true(terminal->column < COLUMNS);
             if (code == '\b')
@@ -100,6 +118,8 @@ static int set_up(void **state)
 
     assert_true(painter_init(&bench->painter, ROWS * COLUMNS));
     memset(bench->terminal.cells, '?', sizeof bench->terminal.cells);
+    for (unsigned column = 3; column < COLUMNS; column += 3)
+        bench->terminal.stops[column] = true;
     painter_clear(&bench->painter, ROWS, COLUMNS, &out);
     feed(&bench->terminal, buf_span(&out));
     return 0;
@@ -158,6 +178,7 @@ static void any_grid_after_any_other_is_shown_exactly(void **state)
         unsigned row = random_below(&seed, ROWS);
         paint(*state, row, random_below(&seed, COLUMNS));
     }
+    assert_true(((struct bench *)*state)->terminal.tabs > 0);
 }
 
 static void only_changes_are_sent(void **state)
@@ -177,6 +198,10 @@ static void runs_of_blanks_are_skipped_or_erased(void **state)
     paint(*state, 0, 0);
     put_text(*state, 0, "x                   012345y             ");
     assert_span_equal(paint(*state, 0, 27), BYTES("x\033[19X\033[25Cy\033[K"));
+    put_text(*state, 0, " ABC    DEF    GHI    JKL        ");
+    paint(*state, 0, 0);
+    put_text(*state, 0, "      a      b      c            ");
+    assert_span_equal(paint(*state, 0, 21), BYTES(" \033[K\033[5Ca\033[6Cb\033[6Cc"));
 }
 
 static void a_row_that_may_not_fit_is_left_for_later(void **state)
