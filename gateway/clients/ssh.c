@@ -236,4 +236,5 @@ static void unload(void *bind)
 }
 
 /* A server may send lines of text before its version (RFC 4253, 4.2). */
-const struct front_end ssh_front_end = {load, unload, serve, front_end_refuse_in_text};
+const struct front_end ssh_front_end = {
+    .load = load, .unload = unload, .serve = serve, .refusal = front_end_refuse_in_text};

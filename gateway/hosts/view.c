@@ -133,6 +133,7 @@ static bool paint_once(struct view *view, struct session *session, struct statio
     struct buf rows = buf_over(storage, ROWS_BYTES_MAX);
     bool fits = lay_out(view, session->window, screen, &rows);
 
+    session->picture = (struct window){screen->columns, screen->rows + 1};
     if (fits)
         done = paint_rows(view, station, spare_row && !session->ending, &rows);
     struct buf trimmings = buf_over(storage + buf_len(&rows), TRIMMINGS_BYTES_MAX);

@@ -31,6 +31,7 @@ struct guest {
     bool admitted;
     char name[GUEST_NAME_SIZE];   /* the user that it claims or has proved to be */
     char target[GUEST_NAME_SIZE]; /* HOST or HOST/NAME, if it asked for one */
+    const char *link_target;      /* for a claim that names none; kept by the front end, or NULL */
     char address[ADDRESS_TEXT_SIZE];
     struct log_subject subject;
     struct session *session; /* kept up by the session */

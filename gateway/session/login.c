@@ -9,9 +9,10 @@ struct login_counters login_counters;
 void login_claim(struct guest *guest, const char *claim)
 {
     size_t len = strcspn(claim, "+");
+    const char *target = claim[len] ? claim + len + 1 : guest->link_target;
 
     snprintf(guest->name, sizeof guest->name, "%.*s", (int)MIN_OF(len, sizeof guest->name), claim);
-    snprintf(guest->target, sizeof guest->target, "%s", claim[len] ? claim + len + 1 : "");
+    snprintf(guest->target, sizeof guest->target, "%s", target ? target : "");
 }
 
 void login_failed(struct guest *guest, const char *why)

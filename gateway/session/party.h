@@ -7,6 +7,7 @@
 struct party {
     struct network network;
     unsigned pending, admitted; /* its connections before and after login */
+    unsigned requests;          /* those to a web listener that have no guest */
 
     /* private */
     struct list link; /* among those remembered only for their failures */

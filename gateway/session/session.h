@@ -23,6 +23,7 @@ struct session {
     struct host *host;
     struct terminal *terminal;
     const struct host_config *config; /* as it was when the session began */
+    struct window picture; /* the window that a full-screen driver would like; else zeros */
     struct window window;
     const struct device *device; /* of a viewer that is a 3270 itself; otherwise NULL */
     struct log_subject subject;
