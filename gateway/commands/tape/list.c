@@ -1,0 +1,117 @@
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "gateway/commands/tape/reel.h"
+#include "gateway/commands/tape/report.h"
+#include "gateway/commands/tape/tape.h"
+
+enum { LABELS_SHOWN_MAX = 20 };
+
+struct tally {
+    uint64_t blocks, bytes;
+    size_t shortest, longest;
+    struct label labels[LABELS_SHOWN_MAX];
+    size_t label_count;
+};
+
+static const char *plural(uint64_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
+static void count_block(struct tally *tally, struct span block, const struct codepage *page)
+{
+    if (tally->label_count == tally->blocks && tally->label_count < LABELS_SHOWN_MAX)
+        tally->label_count += label_read(&tally->labels[tally->label_count], block, page);
+    tally->shortest = tally->blocks == 0 ? block.len : MIN_OF(tally->shortest, block.len);
+    tally->longest = MAX_OF(tally->longest, block.len);
+    tally->bytes += block.len;
+    tally->blocks++;
+}
+
+static void print_label(const struct label *label)
+{
+    struct data_set set = {0};
+    const char *rest = &label->text[4];
+    int len = LABEL_SIZE - 4;
+
+    label_parse(label, &set);
+    printf("  %.4s  ", label->text);
+    if (label_is_dummy(label)) {
+        puts("no data set yet");
+    } else if (set.year > 0) {
+        printf("data set %u, %s, created %u.%03u", set.sequence, set.name, set.year, set.day);
+        if (label_is(label, "EO"))
+            printf(", %" PRIu64 " block%s", set.blocks, plural(set.blocks));
+        putchar('\n');
+    } else if (set.format.kind) {
+        printf("RECFM=%c, LRECL=%u, BLKSIZE=%u\n", set.format.kind, set.format.lrecl,
+               set.format.blksize);
+    } else {
+        while (len > 0 && rest[len - 1] == ' ')
+            len--;
+        printf("%.*s\n", len, rest);
+    }
+}
+
+static void print_file(unsigned number, const struct tally *tally)
+{
+    report_clear();
+    printf("File %u: %" PRIu64 " block%s", number, tally->blocks, plural(tally->blocks));
+    if (tally->shortest < tally->longest)
+        printf(" of %zu to %zu bytes", tally->shortest, tally->longest);
+    else if (tally->blocks > 0)
+        printf(" of %zu byte%s", tally->longest, plural(tally->longest));
+    if (tally->blocks > 1)
+        printf(", %" PRIu64 " in all", tally->bytes);
+    putchar('\n');
+    for (size_t i = 0; i < tally->label_count; i++)
+        print_label(&tally->labels[i]);
+}
+
+static void print_block(const struct reel *reel)
+{
+    report_clear();
+    printf("Block %u.%" PRIu64 ": %zu byte%s, CRC %03o, LRC %03o\n", reel->number, reel->blocks,
+           reel->izot.block.len, plural(reel->izot.block.len), reel->izot.checks.crc,
+           reel->izot.checks.lrc);
+}
+
+static enum image_item list_file(struct reel *reel, const struct tape_job *job)
+{
+    unsigned number = reel->number;
+    struct tally tally = {0};
+    enum image_item item;
+
+    while ((item = reel_read(reel)) == IMAGE_BLOCK) {
+        count_block(&tally, reel->izot.block, &job->page);
+        if (job->blocks)
+            print_block(reel);
+    }
+    if (item == IMAGE_MARK || tally.blocks > 0)
+        print_file(number, &tally);
+    return item;
+}
+
+static bool list_files(struct reel *reel, const struct tape_job *job)
+{
+    enum image_item item;
+
+    do
+        item = list_file(reel, job);
+    while (item == IMAGE_MARK);
+    report_clear();
+    if (item == IMAGE_EDGE)
+        printf("%u file%s; the image ends at offset %" PRIu64 "\n", reel->number - 1,
+               plural(reel->number - 1), reel->file->medium.size);
+    return item == IMAGE_EDGE && !reel->flawed;
+}
+
+bool tape_list(const struct tape_job *job)
+{
+    struct reel reel;
+    bool done = reel_open(&reel, job->image, IMAGE_FILE_READ) && list_files(&reel, job);
+
+    reel_close(&reel);
+    return done;
+}

@@ -1,0 +1,142 @@
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "gateway/commands/tape/append.h"
+#include "gateway/commands/tape/report.h"
+#include "protocols/base/text.h"
+#include "protocols/base/utf8.h"
+
+enum { READ_SIZE = 64 * 1024, TAB_WIDTH = 8, EBCDIC_BLANK = 0x40 };
+
+struct putter {
+    const struct tape_job *job;
+    struct record_format format;
+    struct appender appender;
+    struct text_decoder decoder;
+    unsigned long line;
+    size_t blanks; /* held back, because those at the end of a line may pass the record's end */
+    struct buf record;
+    uint8_t storage[IMAGE_BLOCK_MAX];
+};
+
+static bool end_record(struct putter *putter)
+{
+    buf_fill(&putter->record, EBCDIC_BLANK, buf_room(&putter->record));
+
+    bool written = append_bytes(&putter->appender, buf_span(&putter->record));
+    buf_clear(&putter->record);
+    putter->blanks = 0;
+    putter->line++;
+    return written;
+}
+
+static bool add_character(struct putter *putter, uint32_t code)
+{
+    const struct tape_job *job = putter->job;
+    uint8_t byte;
+
+    if (!codepage_encode(&job->page, code, &byte))
+        return report("%s:%lu: code page %03u lacks U+%04" PRIX32 "; --codepage names another",
+                      job->path, putter->line, job->page.number, code);
+    if (!buf_fill(&putter->record, EBCDIC_BLANK, putter->blanks) ||
+        !buf_append_u8(&putter->record, byte))
+        return report("%s:%lu: the line is longer than %u characters; --lrecl allows more",
+                      job->path, putter->line, putter->format.lrecl);
+    putter->blanks = 0;
+    return true;
+}
+
+static bool add_lines(struct putter *putter, struct span lines)
+{
+    for (uint32_t code; utf8_take(&lines, &code);) {
+        if (code == ' ')
+            putter->blanks++;
+        else if (code == '\t')
+            putter->blanks += TAB_WIDTH - (buf_len(&putter->record) + putter->blanks) % TAB_WIDTH;
+        else if (!(code == '\n' ? end_record(putter) : add_character(putter, code)))
+            return false;
+    }
+    return true;
+}
+
+/* No bytes are the end of the file. */
+static bool add_text(struct putter *putter, struct span bytes)
+{
+    struct text_decoder *decoder = &putter->decoder;
+    uint8_t storage[4 * TEXT_ROOM];
+
+    do {
+        struct buf lines = buf_over(storage, sizeof storage);
+        bool decoded =
+            bytes.len > 0 ? text_feed(decoder, &bytes, &lines) : text_finish(decoder, &lines);
+
+        if (!add_lines(putter, buf_span(&lines)))
+            return false;
+        if (!decoded)
+            return report("%s:%lu: %s; --encoding names the file's own, such as CP1251",
+                          putter->job->path, decoder->line, decoder->error);
+    } while (bytes.len > 0);
+    return true;
+}
+
+static bool add_file(struct putter *putter, int fd)
+{
+    const struct tape_job *job = putter->job;
+    uint8_t bytes[READ_SIZE];
+    struct stat status;
+    uint64_t done = 0, size = fstat(fd, &status) == 0 ? (uint64_t)status.st_size : 0;
+    ssize_t count;
+
+    do {
+        count = read(fd, bytes, sizeof bytes);
+        if (count < 0)
+            return report("%s: %s", job->path, strerror(errno));
+
+        struct span piece = span_of(bytes, (size_t)count);
+        if (!(job->text ? add_text(putter, piece) : append_bytes(&putter->appender, piece)))
+            return false;
+        done += piece.len;
+        report_progress("Writing", done, size);
+    } while (count > 0);
+    if (!job->text && job->lrecl > 0 && done % job->lrecl != 0)
+        return report("%s: %" PRIu64 " bytes are not whole records of %u", job->path, done,
+                      job->lrecl);
+    return true;
+}
+
+static struct record_format format_for(const struct tape_job *job)
+{
+    unsigned lrecl = job->lrecl == 0 && job->text ? TAPE_LRECL : job->lrecl;
+    unsigned usual = lrecl > 0 ? MAX_OF(TAPE_BLKSIZE / lrecl, 1) * lrecl : TAPE_BLKSIZE;
+
+    return (struct record_format){lrecl > 0 ? 'F' : 'U', lrecl,
+                                  job->blksize > 0 ? job->blksize : usual};
+}
+
+static bool put_from(const struct tape_job *job, int fd)
+{
+    struct putter putter = {.job = job, .format = format_for(job), .line = 1};
+
+    putter.record = buf_over(putter.storage, putter.format.lrecl);
+    if (!text_open(&putter.decoder, job->encoding))
+        return report("%s", putter.decoder.error);
+
+    bool added = append_open(&putter.appender, job, putter.format) && add_file(&putter, fd);
+    text_close(&putter.decoder);
+    return append_close(&putter.appender, added);
+}
+
+bool tape_put(const struct tape_job *job)
+{
+    int fd = strcmp(job->path, "-") == 0 ? dup(STDIN_FILENO) : open(job->path, O_RDONLY);
+
+    if (fd < 0)
+        return report("%s: %s", job->path, strerror(errno));
+
+    bool done = put_from(job, fd);
+    close(fd);
+    return done;
+}

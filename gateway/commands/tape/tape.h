@@ -1,0 +1,24 @@
+/* What the actions of `termgate tape` are given. Each reports its own failure. */
+#pragma once
+
+#include "protocols/base/codepage.h"
+#include "protocols/base/util.h"
+
+struct tape_job {
+    const char *image;
+    const char *path; /* FILE, DIR or OUT */
+    unsigned file;    /* N */
+    struct codepage page;
+    const char *encoding, *name; /* NULL if not given */
+    unsigned lrecl, blksize;     /* 0 if not given */
+    bool text, blocks, force;
+};
+
+enum { TAPE_LRECL = 80, TAPE_BLKSIZE = 8000 };
+
+bool tape_list(const struct tape_job *job);
+bool tape_put(const struct tape_job *job);
+bool tape_get(const struct tape_job *job);
+bool tape_dump(const struct tape_job *job);
+bool tape_restore(const struct tape_job *job);
+bool tape_convert(const struct tape_job *job);
