@@ -8,7 +8,7 @@ import pytest
 
 import dockerfile
 from roots import Network, Root, run
-from support.hercules import ZZSA_STARTING, wait_idle
+from support.hercules import LOGO, PASSWORD, ZZSA_STARTING, wait_idle
 from support.system import ROOT, Server
 
 
@@ -62,8 +62,16 @@ def start(cleanup, network, tmp_path):
 
 
 @pytest.fixture
-def zzsa(stages, start):
-    """The image's Hercules, on port 3270."""
+def reach_zzsa(stages, start):
+    """Starts the image's Hercules on port 3270. reach_zzsa(terminal) goes to its main menu."""
     hercules = start(stages["zzsa"].confined(stages["zzsa"].main), "HHCTE003I")
     hercules.wait_for_log(ZZSA_STARTING)
-    wait_idle(hercules.process.pid)
+
+    def reach(terminal):
+        for screen, answer in (LOGO, ""), ("ZZSAPSWD", PASSWORD):
+            terminal.wait_for(screen)
+            wait_idle(hercules.process.pid)  # an Enter on the heels of a screen can be lost
+            terminal.send(answer + "\r")
+        terminal.wait_for("ZZSAPRIM")
+
+    return reach

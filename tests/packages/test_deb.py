@@ -9,7 +9,6 @@ from contextlib import closing
 import pytest
 
 from roots import UNPRIVILEGED, run
-from support.hercules import reach_primary_menu
 from support.system import TIMEOUT
 
 CONFIG = "/etc/termgate/termgate.json"
@@ -40,12 +39,12 @@ def as_service(root, key):
                         read_only=True)
 
 
-def test_the_service_serves_zzsa_and_reloads(installed, zzsa, network, start):
+def test_the_service_serves_zzsa_and_reloads(installed, reach_zzsa, network, start):
     gateway = start(as_service(installed, "ExecStart"))
     config = installed.path(CONFIG)
     shipped = config.read_text()
     with closing(network.ssh(2222)) as ssh:
-        reach_primary_menu(ssh)
+        reach_zzsa(ssh)
         assert "mvs" in installed.shell(f"termgate status -c {CONFIG}")
 
         config.write_text(shipped.replace("tn3270", "tn3271"))

@@ -6,11 +6,10 @@ from contextlib import closing
 from pathlib import Path
 
 from roots import run
-from support.hercules import reach_primary_menu
 from support.system import TIMEOUT
 
 
-def test_the_last_stage_serves_zzsa_as_its_user(stages, zzsa, network, start, tmp_path):
+def test_the_last_stage_serves_zzsa_as_its_user(stages, reach_zzsa, network, start, tmp_path):
     image = list(stages.values())[-1]
     hosts, volume = tmp_path / "hosts", tmp_path / "volume"
     hosts.write_text("127.0.0.2 zzsa\n")
@@ -31,7 +30,7 @@ def test_the_last_stage_serves_zzsa_as_its_user(stages, zzsa, network, start, tm
     assert health() == 1
     gateway = start_container()
     with closing(network.ssh(int(image.settings["EXPOSE"]))) as ssh:
-        reach_primary_menu(ssh)
+        reach_zzsa(ssh)
         gateway.process.terminate()
         ssh.wait_for("The gateway is shutting down.")
     assert gateway.process.wait(TIMEOUT) == 0
