@@ -209,6 +209,12 @@ bool ssh_channel_step(struct ssh_client *client)
            (client->was_busy && !client_busy(client));
 }
 
+void ssh_channel_end(struct ssh_client *client, const struct farewell *farewell)
+{
+    visitor_free(client->visitor, farewell);
+    client->visitor = NULL;
+}
+
 /* Output that waits for the peer's window needs the socket read, whatever else comes with it. */
 bool ssh_channel_wants_input(const struct ssh_client *client)
 {

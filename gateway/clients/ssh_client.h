@@ -14,6 +14,7 @@
 struct ssh_client {
     struct guest *guest; /* NULL once it has been dismissed */
     struct visitor *visitor;
+    struct errand *errand; /* in its place, for a command */
     ssh_session session;
     ssh_event event;
     struct watch *watch; /* on a copy of the socket, since libssh closes its own on errors */
@@ -52,6 +53,9 @@ int ssh_channel_on_request(ssh_session session, ssh_message message, void *owner
 
 /* Acts on the notes. True if there may be more to do. */
 bool ssh_channel_step(struct ssh_client *client);
+
+/* Ends what the channel serves, as visitor_free() does. */
+void ssh_channel_end(struct ssh_client *client, const struct farewell *farewell);
 
 /* Whether the socket should be read now, as far as the channel is concerned. */
 bool ssh_channel_wants_input(const struct ssh_client *client);

@@ -1,8 +1,17 @@
 #include "gateway/hosts/display.h"
 
+#include "gateway/net/timer.h"
 #include "protocols/es7922/dialogue.h"
 
 enum { TYPE_AHEAD_MAX = 4096, FAULTS_LOGGED_MAX = 10 };
+
+/* Most hosts answer sooner, and their screen then goes out with the last keys in one piece. */
+enum { ANSWER_PATIENCE_MS = 50 };
+
+static void on_no_answer(void *session)
+{
+    display_paint(session);
+}
 
 bool display_init(struct display *display, struct session *session, unsigned model,
                   const struct codepage *page, const struct display_events *events)
@@ -12,13 +21,15 @@ bool display_init(struct display *display, struct session *session, unsigned mod
         .page = page,
         .events = events,
         .type_ahead = buf_with_cap(TYPE_AHEAD_MAX * sizeof(struct stroke)),
+        .echo_timer = timer_new(on_no_answer, session),
     };
-    return station_init(&display->station, model, page->number) &&
+    return display->echo_timer && station_init(&display->station, model, page->number) &&
            view_init(&display->view, session, model, page);
 }
 
 void display_release(struct display *display)
 {
+    timer_free(display->echo_timer);
     buf_clear(&display->type_ahead);
     view_release(&display->view);
     station_release(&display->station);
@@ -58,6 +69,12 @@ void display_receive_text(struct display *display, struct span text)
     dialogue_write(&display->station, display->page, text);
 }
 
+static void raise_aid(struct display *display)
+{
+    display->sent_aid = true;
+    display->events->aid(display);
+}
+
 static void press(struct display *display, struct stroke stroke)
 {
     if (stroke.action == ACTION_REPAINT)
@@ -69,7 +86,7 @@ static void press(struct display *display, struct stroke stroke)
     else if (stroke.action == ACTION_DETACH)
         session_leave(display->session);
     else if (keyboard_press(&display->station, stroke))
-        display->events->aid(display);
+        raise_aid(display);
 }
 
 static bool first_waiting(const struct display *display, struct stroke *stroke)
@@ -126,10 +143,22 @@ bool display_key(struct session *session, const struct key *key)
     return !display->refused_key;
 }
 
+void display_keys_done(struct session *session)
+{
+    struct display *display = session->link;
+
+    if (!display->sent_aid || display->station.lock != LOCK_WAIT)
+        display_paint(session);
+    else if (!timer_running(display->echo_timer))
+        timer_start(display->echo_timer, ANSWER_PATIENCE_MS);
+}
+
 void display_paint(struct session *session)
 {
     struct display *display = session->link;
 
+    display->sent_aid = false;
+    timer_stop(display->echo_timer);
     if (display->connected)
         view_paint(&display->view, session, &display->station);
 }

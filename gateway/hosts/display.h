@@ -32,9 +32,10 @@ struct display {
     /* private */
     struct view view;
     const struct display_events *events;
-    struct buf type_ahead; /* of struct stroke */
+    struct buf type_ahead;    /* of struct stroke */
+    struct timer *echo_timer; /* for the painting that an attention key has put off */
     unsigned faults;
-    bool connected, refused_key;
+    bool connected, refused_key, sent_aid;
 };
 
 /* `page` must outlive the display. False without memory; release it either way. */
@@ -55,6 +56,7 @@ void display_receive_text(struct display *display, struct span text);
 void display_settle(struct display *display);
 
 bool display_key(struct session *session, const struct key *key);
+void display_keys_done(struct session *session);
 void display_paint(struct session *session);
 void display_invalidate(struct session *session);
 bool display_special_key(const struct session *session, size_t index, struct special_key *key);
@@ -62,7 +64,7 @@ void display_send_special_key(struct session *session, size_t index);
 const char *display_key_help(const struct session *session);
 
 #define DISPLAY_OPERATIONS                                                                         \
-    .full_screen = true, .key = display_key, .keys_done = display_paint,                           \
+    .full_screen = true, .key = display_key, .keys_done = display_keys_done,                       \
     .writable = display_paint, .invalidate = display_invalidate,                                   \
     .special_key = display_special_key, .send_special_key = display_send_special_key,              \
     .key_help = display_key_help

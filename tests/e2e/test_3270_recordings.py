@@ -7,16 +7,19 @@ import pytest
 from support import host3270 as h
 from support import recordings
 from support import tn3270e as e
-from support.clients import DO, IAC, WONT
+from support.clients import DO, DONT, IAC, WONT
 from support.s3270 import S3270
 from support.system import wait_until
 
 UNKNOWN_OPTION = 200
 LOOK_ALIKES = str.maketrans("\xad", "-")
 
+# s3270 4.1 overlooks a host's WONT TN3270E, which the recorded x3270 took for DONT.
+WRONG_REFUSAL, RIGHT_REFUSAL = bytes([IAC, WONT, e.TN3270E]), bytes([IAC, DONT, e.TN3270E])
+
 # s3270 takes no command until it has a screen to type on.
 RECORDS_BEFORE_A_SCREEN = {"ibmlink": 3, "lu": 1, "nvt-data": 1, "sscp-lu-data": 1,
-                           "wont-tn3270e": 2}
+                           "wont-tn3270e": 1}
 
 pytestmark = [recordings.needs_recordings, pytest.mark.parametrize("name", recordings.NAMES)]
 
@@ -34,7 +37,7 @@ def screens_of(name, host, reference, line, mend=lambda piece: piece):
     spoken = b"".join(data for from_host, data in recordings.packets(name) if from_host)
     reference_line = host.accept()
     for number, piece in enumerate(recordings.split_after_records(spoken)):
-        play(reference_line, mend(piece))
+        play(reference_line, mend(piece).replace(WRONG_REFUSAL, RIGHT_REFUSAL))
         play(line, piece)
         if number >= RECORDS_BEFORE_A_SCREEN.get(name, 0):
             yield trimmed(reference.lines), reference.cursor
