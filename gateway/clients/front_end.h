@@ -22,9 +22,22 @@ struct front_end {
 
     /* Optional. What to send before hanging up on a client that is turned away at the door. */
     void (*refusal)(struct buf *out, const char *sentence);
+
+    /*
+     * In place of `serve`, for a protocol in which most connections are no visit. It makes its own
+     * guests, under listeners_find(). The other arguments last for the call.
+     */
+    void (*receive)(int fd, const union address *peer, const struct listener_config *listener,
+                    void *keys);
+
+    /* Optional. Before each of its ports opens: false, with a line in `errors`, keeps it shut. */
+    bool (*start)(struct buf *errors);
+    /* Optional. Every port has closed for good. Drops what has no guest to be dismissed. */
+    void (*stop)(void);
 };
 
 extern const struct front_end ssh_front_end, telnet_front_end, tls_front_end;
+extern const struct front_end http_front_end, https_front_end;
 
 /* A `refusal` for protocols whose clients show a line of text. */
 void front_end_refuse_in_text(struct buf *out, const char *sentence);

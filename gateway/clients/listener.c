@@ -8,9 +8,9 @@
 #include "gateway/net/proxied.h"
 
 static const struct front_end *const FRONT_ENDS[] = {
-    [LISTENER_SSH] = &ssh_front_end,
-    [LISTENER_TELNET] = &telnet_front_end,
-    [LISTENER_TLS] = &tls_front_end,
+    [LISTENER_SSH] = &ssh_front_end,     [LISTENER_TELNET] = &telnet_front_end,
+    [LISTENER_TLS] = &tls_front_end,     [LISTENER_HTTP] = &http_front_end,
+    [LISTENER_HTTPS] = &https_front_end,
 };
 
 struct listener {
@@ -61,6 +61,11 @@ static void on_client(void *owner, int fd, const union address *peer)
     const struct listener *listener = ((struct port *)owner)->listener;
     const struct front_end *front_end = FRONT_ENDS[listener->config->protocol];
     const char *refusal;
+
+    if (front_end->receive) {
+        front_end->receive(fd, peer, listener->config, listener->credentials.keys);
+        return;
+    }
     struct guest *guest = guest_new(listener->whole, listener->config, peer, &refusal);
 
     if (guest)
@@ -154,8 +159,12 @@ static void close_port(struct port *port)
 static bool open_port(const struct listener *listener, struct buf *errors)
 {
     const struct listener_config *config = listener->config;
-    struct port *port = calloc(1, sizeof *port);
+    const struct front_end *front_end = FRONT_ENDS[config->protocol];
     char address[ADDRESS_TEXT_SIZE];
+
+    if (front_end->start && !front_end->start(errors))
+        return false;
+    struct port *port = calloc(1, sizeof *port);
 
     address_format(&config->address, address);
     if (port) {
@@ -226,9 +235,23 @@ bool listeners_apply(struct listener_plan *plan, struct buf *errors)
     return true;
 }
 
+const struct listener_config *listeners_find(const union address *address, struct config **config)
+{
+    LIST_EACH (struct port, port, &ports, link) {
+        if (address_equal(&port->address, address)) {
+            *config = port->listener->whole;
+            return port->listener->config;
+        }
+    }
+    return NULL;
+}
+
 void listeners_close(void)
 {
     match_ports(NULL, NULL);
     listeners_discard(current);
     current = NULL;
+    for (size_t i = 0; i < COUNT_OF(FRONT_ENDS); i++)
+        if (FRONT_ENDS[i]->stop)
+            FRONT_ENDS[i]->stop();
 }

@@ -14,4 +14,7 @@ struct listener_plan *listeners_plan(struct config *config, struct buf *errors);
 bool listeners_apply(struct listener_plan *plan, struct buf *errors);
 void listeners_discard(struct listener_plan *plan); /* takes NULL */
 
+/* The listener that has `address` now, and its configuration. NULL if there is none. */
+const struct listener_config *listeners_find(const union address *address, struct config **config);
+
 void listeners_close(void);

@@ -29,7 +29,13 @@ struct targets {
     size_t count;
 };
 
-enum listener_protocol { LISTENER_SSH, LISTENER_TELNET, LISTENER_TLS };
+enum listener_protocol {
+    LISTENER_SSH,
+    LISTENER_TELNET,
+    LISTENER_TLS,
+    LISTENER_HTTP,
+    LISTENER_HTTPS
+};
 
 struct listener_config {
     enum listener_protocol protocol;
@@ -38,6 +44,12 @@ struct listener_config {
     struct targets targets;
     const char *certificate, *key, *client_ca, *host_key;
     struct networks proxy_protocol; /* those trusted to send a PROXY header */
+
+    /* http and https only */
+    struct networks forwarded_for; /* those whose X-Forwarded-For is believed */
+    const char **origins;          /* whose pages may open a terminal; with none, its own */
+    size_t origin_count;
+    bool metrics;
 };
 
 /* One row of a terminal table. */
@@ -117,3 +129,6 @@ const struct host_config *config_find_host(const struct config *config, const ch
 const struct user_config *config_find_user(const struct config *config, const char *name);
 
 const char *listener_protocol_name(enum listener_protocol protocol);
+
+/* What follows http:// or https://, or NULL if it starts with neither. */
+const char *origin_site(const char *origin);

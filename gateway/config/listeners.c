@@ -1,12 +1,25 @@
+#include <strings.h>
+
 #include "gateway/config/sections.h"
 #include "gateway/net/tls.h"
 
 static const char *const PROTOCOLS[] = {
-    [LISTENER_SSH] = "ssh", [LISTENER_TELNET] = "telnet", [LISTENER_TLS] = "tls", NULL};
+    [LISTENER_SSH] = "ssh",   [LISTENER_TELNET] = "telnet", [LISTENER_TLS] = "tls",
+    [LISTENER_HTTP] = "http", [LISTENER_HTTPS] = "https",   NULL};
 
 const char *listener_protocol_name(enum listener_protocol protocol)
 {
     return PROTOCOLS[protocol];
+}
+
+const char *origin_site(const char *origin)
+{
+    static const char *const SCHEMES[] = {"http://", "https://"};
+
+    for (size_t i = 0; i < COUNT_OF(SCHEMES); i++)
+        if (strncasecmp(origin, SCHEMES[i], strlen(SCHEMES[i])) == 0)
+            return origin + strlen(SCHEMES[i]);
+    return NULL;
 }
 
 static bool is_wildcard(const union address *address)
@@ -115,11 +128,40 @@ static void read_files(struct object *object, struct listener_config *listener, 
     else
         object_refuse(object, "host_key", "only an ssh listener has this key");
 
-    if (!understood || listener->protocol == LISTENER_TLS)
+    if (!understood || listener->protocol == LISTENER_TLS || listener->protocol == LISTENER_HTTPS)
         read_tls_files(object, listener);
     else
         for (size_t i = 0; i < COUNT_OF(TLS_KEYS); i++)
-            object_refuse(object, TLS_KEYS[i], "only a tls listener has this key");
+            object_refuse(object, TLS_KEYS[i], "only a tls or https listener has this key");
+}
+
+static const char *read_origin(struct value value)
+{
+    static const char EXPECTED[] = "an origin without a path, such as https://museum.example";
+    const char *origin = value_text(value, EXPECTED);
+    const char *site = origin ? origin_site(origin) : NULL;
+
+    if (origin && (!site || !site[0] || strpbrk(site, "/?#* ")))
+        value_reject(value, EXPECTED, NULL);
+    return origin;
+}
+
+static void read_web(struct object *object, struct listener_config *listener, bool understood)
+{
+    static const char *const WEB_KEYS[] = {"metrics", "forwarded_for", "origins"};
+
+    if (understood && listener->protocol != LISTENER_HTTP && listener->protocol != LISTENER_HTTPS) {
+        for (size_t i = 0; i < COUNT_OF(WEB_KEYS); i++)
+            object_refuse(object, WEB_KEYS[i], "only an http or https listener has this key");
+        return;
+    }
+    struct value origins = object_optional(object, "origins");
+
+    value_flag(object_optional(object, "metrics"), &listener->metrics);
+    value_networks(object_optional(object, "forwarded_for"), &listener->forwarded_for);
+    listener->origins = value_allocate_items(origins, sizeof *listener->origins, "origin");
+    for (size_t i = 0; listener->origins && i < value_count(origins); i++)
+        listener->origins[listener->origin_count++] = read_origin(value_item(&origins, i));
 }
 
 static void read_listener(struct value value, struct listener_config *listener)
@@ -134,6 +176,7 @@ static void read_listener(struct value value, struct listener_config *listener)
     listeners_read_address(object_required(&object, "address"), &listener->address);
     read_access(&object, listener);
     read_files(&object, listener, understood);
+    read_web(&object, listener, understood);
     value_networks(object_optional(&object, "proxy_protocol"), &listener->proxy_protocol);
     object_close(&object);
 }

@@ -25,36 +25,38 @@ const FUNCTIONS = ['P', 'Q', 'R', 'S', 15, 17, 18, 19, 20, 21, 23, 24].map((code
 }));
 
 /** @type {Key} */
-const SHIFT = { label: 'Shift' };
+const SHIFT = { label: 'Shift', look: 'wide' };
 /** @type {Key} */
 const CTRL = { label: 'Ctrl', look: 'wide' };
-/** @type {Key} */
-const ENTER = { label: 'Enter', text: '\r', look: 'enter' };
 
-/** @type {Key[]} */
+/** @type {Key[][]} */
 const CONTROLS = [
-  { label: 'Menu', text: CTRL_G, look: 'menu' },
-  { label: 'PA1', text: `${ESC}1`, only3270: true },
-  { label: 'PA2', text: `${ESC}2`, only3270: true },
-  { label: 'PA3', text: `${ESC}3`, only3270: true },
-  { label: 'Attn', name: 'Attn', only3270: true,
-    shifted: { label: 'SysReq', name: 'SysReq' } },
-  { label: 'Clear', text: `${CSI}21;3~`, only3270: true },
-  { label: 'Reset', text: '\x12', only3270: true },
-  { label: 'Erase EOF', text: '\x0b', only3270: true,
-    shifted: { label: 'Erase Input', name: 'EraseInput' } },
-  { label: 'Insert', text: `${CSI}2~` },
-  { label: 'Delete', text: `${CSI}3~` },
-  { label: 'Esc', text: ESC },
-  { label: 'Home', text: `${CSI}H`, shifted: { label: 'End', text: `${CSI}F` } },
-  { label: '↑', text: `${CSI}A` },
-  { label: 'Back Tab', text: `${CSI}Z` },
-  { label: 'Tab', text: '\t' },
-  SHIFT,
-  { label: '←', text: `${CSI}D` },
-  { label: '↓', text: `${CSI}B` },
-  { label: '→', text: `${CSI}C` },
-  ENTER,
+  [
+    { label: 'Menu', text: CTRL_G, look: 'menu' },
+    { label: 'PA1', text: `${ESC}1`, only3270: true },
+    { label: 'PA2', text: `${ESC}2`, only3270: true },
+    { label: 'PA3', text: `${ESC}3`, only3270: true },
+    { label: 'Attn', name: 'Attn', only3270: true, shifted: { label: 'SysReq', name: 'SysReq' } },
+  ], [
+    { label: 'Esc', text: ESC },
+    { label: 'Clear', text: `${CSI}21;3~`, only3270: true },
+    { label: 'Reset', text: '\x12', only3270: true },
+    { label: 'Erase EOF', text: '\x0b', only3270: true,
+      shifted: { label: 'Erase Input', name: 'EraseInput' } },
+    { label: 'Insert', text: `${CSI}2~` },
+  ], [
+    { label: 'Delete', text: `${CSI}3~` },
+    { label: 'Home', text: `${CSI}H`, shifted: { label: 'End', text: `${CSI}F` } },
+    { label: '↑', text: `${CSI}A` },
+    { label: 'Back Tab', text: `${CSI}Z` },
+    { label: 'Tab', text: '\t' },
+  ], [
+    SHIFT,
+    { label: '←', text: `${CSI}D` },
+    { label: '↓', text: `${CSI}B` },
+    { label: '→', text: `${CSI}C` },
+    { label: 'Enter', text: '\r', look: 'enter' },
+  ],
 ];
 
 /** @param {string} plain @param {string} shifted @returns {Key[]} */
@@ -66,10 +68,11 @@ function characters(plain, shifted) {
 
 /** @type {Key[][]} */
 const LETTERS = [
-  [...characters('1234567890-=', '!@#$%^&*()_+'), { label: 'Back space', text: '\x7f', look: 'wide' }],
+  [...characters('1234567890-=', '!@#$%^&*()_+'), { label: '⌫', text: '\x7f' }],
   characters('qwertyuiop[]\\', 'QWERTYUIOP{}|'),
   [CTRL, ...characters("asdfghjkl;'`", 'ASDFGHJKL:"~')],
-  [...characters('zxcvbnm,./', 'ZXCVBNM<>?'), { label: 'Space', text: ' ', look: 'wide space' }],
+  [SHIFT, ...characters('zxcvbnm,./', 'ZXCVBNM<>?'),
+    { label: 'Space', text: ' ', look: 'wide space' }],
 ];
 
 export class Keypad {
@@ -86,10 +89,9 @@ export class Keypad {
    */
   constructor(blocks, send) {
     this.#send = send;
-    this.#fill(blocks.functions, FUNCTIONS);
+    this.#fill(blocks.functions, [FUNCTIONS]);
     this.#fill(blocks.controls, CONTROLS);
-    for (const row of LETTERS)
-      this.#fill(blocks.letters.appendChild(document.createElement('div')), row);
+    this.#fill(blocks.letters, LETTERS);
     this.#draw();
   }
 
@@ -99,15 +101,20 @@ export class Keypad {
     this.#draw();
   }
 
-  /** @param {HTMLElement} parent @param {Key[]} keys */
-  #fill(parent, keys) {
-    for (const key of keys) {
-      const button = parent.appendChild(document.createElement('button'));
+  /** @param {HTMLElement} block @param {Key[][]} rows */
+  #fill(block, rows) {
+    for (const row of rows)
+      block.appendChild(document.createElement('div')).append(...row.map((key) => this.#cap(key)));
+  }
 
-      button.className = key.look ?? '';
-      button.onclick = () => { this.#press(key); };
-      this.#buttons.set(button, key);
-    }
+  /** @param {Key} key */
+  #cap(key) {
+    const button = document.createElement('button');
+
+    button.className = key.look ?? '';
+    button.onclick = () => { this.#press(key); };
+    this.#buttons.set(button, key);
+    return button;
   }
 
   /** @param {Key} key */

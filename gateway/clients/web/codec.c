@@ -1,0 +1,347 @@
+#include "gateway/clients/web/codec.h"
+
+#include <libwebsockets.h>
+#include <stdlib.h>
+#include <strings.h>
+#include <unistd.h>
+#include <uv.h>
+
+#include "gateway/net/stream.h"
+#include "gateway/net/timer.h"
+
+enum {
+    CODECS_MAX = 16 * 1024, /* or the library would size its tables by the limit on open files */
+    FRAME_MAX = 16 * 1024,
+    NOTE_MAX = 256,
+    RECEIVE_SIZE = 512,
+};
+
+struct codec {
+    const struct codec_events *events;
+    void *owner;
+    struct lws *wsi;     /* NULL once the library has closed its end of the pair */
+    struct stream *pair; /* our end */
+    struct buf message, binary, note;
+    bool finishing;
+};
+
+static struct {
+    struct lws_context *context;
+    struct lws_vhost *vhost;
+    struct timer *end;
+    unsigned codecs;
+    bool stopping;
+} library;
+
+/* NULL for a socket whose codec has been freed. */
+static struct codec *codec_of(struct lws *wsi)
+{
+    return lws_get_opaque_user_data(wsi);
+}
+
+/* Both put their text into `texts`, which has room for the whole head. */
+static const char *copy_header(struct lws *wsi, enum lws_token_indexes name, struct buf *texts)
+{
+    size_t room = buf_room(texts);
+    char *text = (char *)buf_reserve(texts, room);
+
+    if (!text || lws_hdr_copy(wsi, text, (int)room, name) <= 0)
+        return "";
+    buf_commit(texts, strlen(text) + 1);
+    return text;
+}
+
+static const char *copy_argument(struct lws *wsi, const char *name, struct buf *texts)
+{
+    size_t room = buf_room(texts);
+    char *text = (char *)buf_reserve(texts, room);
+    const char *value = text ? lws_get_urlarg_by_name(wsi, name, text, (int)room) : NULL;
+
+    if (!value)
+        return "";
+    buf_commit(texts, strlen(text) + 1);
+    return value;
+}
+
+static void read_request(struct codec *codec, const char *upgrade)
+{
+    struct lws *wsi = codec->wsi;
+    char storage[REQUEST_HEAD_MAX];
+    struct buf texts = buf_over(storage, sizeof storage);
+    struct request request = {.method = METHOD_OTHER};
+
+    if (lws_hdr_total_length(wsi, WSI_TOKEN_GET_URI) > 0)
+        request.method = METHOD_GET;
+    else if (lws_hdr_total_length(wsi, WSI_TOKEN_HEAD_URI) > 0)
+        request.method = METHOD_HEAD;
+    request.websocket = request.method == METHOD_GET && strcasecmp(upgrade, "websocket") == 0;
+    request.origin = copy_header(wsi, WSI_TOKEN_ORIGIN, &texts);
+    request.host = copy_header(wsi, WSI_TOKEN_HOST, &texts);
+    request.forwarded_for = copy_header(wsi, WSI_TOKEN_X_FORWARDED_FOR, &texts);
+    request.if_none_match = copy_header(wsi, WSI_TOKEN_HTTP_IF_NONE_MATCH, &texts);
+    request.path = copy_header(
+        wsi, request.method == METHOD_HEAD ? WSI_TOKEN_HEAD_URI : WSI_TOKEN_GET_URI, &texts);
+    request.target = copy_argument(wsi, "host=", &texts);
+    request.size = copy_argument(wsi, "size=", &texts);
+    codec->events->request(codec->owner, &request);
+}
+
+/* Had the callback returned -1, version 4.1 on libuv would hang up without the closing frame. */
+static void send_close(struct lws *wsi)
+{
+    lws_close_reason(wsi, LWS_CLOSE_STATUS_NORMAL, NULL, 0);
+    lws_set_timeout(wsi, PENDING_TIMEOUT_CLOSE_SEND, LWS_TO_KILL_SYNC);
+}
+
+/* These two return false to close the WebSocket. */
+static bool receive(struct codec *codec, struct span piece)
+{
+    struct lws *wsi = codec->wsi;
+
+    if (lws_remaining_packet_payload(wsi) > CODEC_MESSAGE_MAX ||
+        !buf_append(&codec->message, piece)) {
+        lws_close_reason(wsi, LWS_CLOSE_STATUS_MESSAGE_TOO_LARGE, NULL, 0);
+        codec->events->failed(codec->owner, "the message is too large");
+        return false;
+    }
+    if (!lws_is_final_fragment(wsi))
+        return true;
+    struct buf message = codec->message;
+
+    codec->message = buf_with_cap(CODEC_MESSAGE_MAX);
+    codec->events->message(codec->owner, lws_frame_is_binary(wsi) ? MESSAGE_BINARY : MESSAGE_TEXT,
+                           buf_span(&message));
+    buf_clear(&message);
+    return true;
+}
+
+static bool send_frame(struct codec *codec)
+{
+    bool is_note = buf_len(&codec->note) > 0;
+    struct buf *queue = is_note ? &codec->note : &codec->binary;
+    size_t len = MIN_OF(buf_len(queue), (size_t)FRAME_MAX);
+    uint8_t frame[LWS_PRE + FRAME_MAX];
+
+    if (len == 0 && codec->finishing)
+        send_close(codec->wsi);
+    if (len == 0)
+        return true;
+    memcpy(frame + LWS_PRE, buf_span(queue).data, len);
+    buf_consume(queue, len);
+    if (lws_write(codec->wsi, frame + LWS_PRE, len, is_note ? LWS_WRITE_TEXT : LWS_WRITE_BINARY) <
+        0)
+        return false;
+    if (buf_len(&codec->binary) > 0 || codec->finishing)
+        lws_callback_on_writable(codec->wsi);
+    else
+        codec->events->sent(codec->owner);
+    return true;
+}
+
+static int on_library(struct lws *wsi, enum lws_callback_reasons reason, void *user UNUSED,
+                      void *in, size_t len)
+{
+    struct codec *codec = wsi ? codec_of(wsi) : NULL;
+
+    switch (reason) {
+    case LWS_CALLBACK_HTTP:
+    case LWS_CALLBACK_HTTP_CONFIRM_UPGRADE:
+        if (codec)
+            read_request(codec, reason == LWS_CALLBACK_HTTP ? "" : in);
+        return codec_of(wsi) ? 0 : -1;
+    case LWS_CALLBACK_ESTABLISHED:
+        if (codec)
+            codec->events->opened(codec->owner);
+        return codec_of(wsi) ? 0 : -1;
+    case LWS_CALLBACK_RECEIVE:
+        return codec && receive(codec, span_of(in, len)) ? 0 : -1;
+    case LWS_CALLBACK_SERVER_WRITEABLE:
+        return codec && send_frame(codec) ? 0 : -1;
+    case LWS_CALLBACK_WSI_DESTROY:
+        if (codec)
+            codec->wsi = NULL;
+        return 0;
+    default:
+        return 0;
+    }
+}
+
+static void end_library(void *owner UNUSED)
+{
+    lws_context_destroy(library.context);
+    timer_free(library.end);
+    library.end = NULL;
+    library.stopping = false;
+}
+
+static void end_library_if_unused(void)
+{
+    if (library.stopping && library.codecs == 0)
+        timer_start(library.end, 0);
+}
+
+bool codecs_start(struct buf *errors)
+{
+    static const struct lws_protocols PROTOCOLS[] = {
+        {.name = "terminal",
+         .callback = on_library,
+         .rx_buffer_size = RECEIVE_SIZE,
+         .tx_packet_size = LWS_PRE + FRAME_MAX},
+        {.name = NULL},
+    };
+    /* No pings: TCP keepalive finds a client that has vanished, and wakes nobody. */
+    static const lws_retry_bo_t NO_PINGS = {.secs_since_valid_ping = 0};
+    void *loop = uv_default_loop();
+    const struct lws_context_creation_info settings = {
+        .options = LWS_SERVER_OPTION_LIBUV | LWS_SERVER_OPTION_EXPLICIT_VHOSTS,
+        .foreign_loops = &loop,
+        .port = CONTEXT_PORT_NO_LISTEN_SERVER,
+        .protocols = PROTOCOLS,
+        .retry_and_idle_policy = &NO_PINGS,
+        .fd_limit_per_thread = CODECS_MAX,
+        .max_http_header_data = REQUEST_HEAD_MAX,
+        .pcontext = &library.context,
+        .gid = -1,
+        .uid = -1,
+    };
+
+    if (library.vhost)
+        return true;
+    lws_set_log_level(0, NULL);
+    library.end = library.end ? library.end : timer_new(end_library, NULL);
+    if (library.end && !library.context)
+        library.context = lws_create_context(&settings);
+    library.vhost = library.context ? lws_create_vhost(library.context, &settings) : NULL;
+    if (!library.vhost)
+        buf_append_text(errors, "cannot start libwebsockets; is its libuv plug-in installed? "
+                                "Debian calls it libwebsockets-evlib-uv\n");
+    return library.vhost != NULL;
+}
+
+void codecs_stop(void)
+{
+    library.stopping = library.end != NULL;
+    end_library_if_unused();
+}
+
+static void on_pair_data(void *owner, struct span bytes)
+{
+    struct codec *codec = owner;
+
+    codec->events->output(codec->owner, bytes);
+}
+
+static void on_pair_drained(void *owner)
+{
+    struct codec *codec = owner;
+
+    codec->events->hungry(codec->owner);
+}
+
+static void on_pair_ended(void *owner, enum stream_end end UNUSED, const char *detail UNUSED)
+{
+    struct codec *codec = owner;
+
+    codec->events->closed(codec->owner);
+}
+
+/* The kernel doubles what it is asked for, and that bounds what is under way in each direction. */
+static bool open_pair(int ends[static 2])
+{
+    const int size = CODEC_FEED_MAX / 2;
+
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, ends) != 0)
+        return false;
+    for (size_t i = 0; i < 2; i++)
+        setsockopt(ends[i], SOL_SOCKET, SO_SNDBUF, &size, sizeof size);
+    return true;
+}
+
+struct codec *codec_new(const struct codec_events *events, void *owner)
+{
+    static const struct stream_events EVENTS = {on_pair_drained, on_pair_data, on_pair_drained,
+                                                on_pair_ended};
+    struct codec *codec = malloc(sizeof *codec);
+    int ends[2];
+
+    if (!codec || !open_pair(ends)) {
+        free(codec);
+        return NULL;
+    }
+    *codec = (struct codec){
+        .events = events,
+        .owner = owner,
+        .pair = stream_accept(ends[0], NULL, &EVENTS, codec),
+        .wsi = lws_adopt_socket_vhost(library.vhost, ends[1]),
+        .message = buf_with_cap(CODEC_MESSAGE_MAX),
+        .binary = buf_with_cap(STREAM_QUEUE_MAX / 2),
+        .note = buf_with_cap(NOTE_MAX),
+    };
+    library.codecs++;
+    if (codec->wsi)
+        lws_set_opaque_user_data(codec->wsi, codec);
+    if (codec->pair && codec->wsi)
+        return codec;
+    codec_free(codec);
+    return NULL;
+}
+
+/* The library finds the pair closed, and closes its end by itself. */
+void codec_free(struct codec *codec)
+{
+    if (!codec)
+        return;
+    if (codec->wsi)
+        lws_set_opaque_user_data(codec->wsi, NULL);
+    stream_close(codec->pair);
+    buf_clear(&codec->message);
+    buf_clear(&codec->binary);
+    buf_clear(&codec->note);
+    free(codec);
+    library.codecs--;
+    end_library_if_unused();
+}
+
+void codec_feed(struct codec *codec, struct span bytes)
+{
+    stream_write(codec->pair, bytes);
+}
+
+bool codec_hungry(const struct codec *codec)
+{
+    return stream_backlog(codec->pair) == 0;
+}
+
+static void want_to_send(struct codec *codec)
+{
+    if (codec->wsi)
+        lws_callback_on_writable(codec->wsi);
+}
+
+bool codec_send(struct codec *codec, struct span bytes)
+{
+    want_to_send(codec);
+    return buf_append(&codec->binary, bytes);
+}
+
+size_t codec_backlog(const struct codec *codec)
+{
+    return buf_len(&codec->binary);
+}
+
+void codec_note(struct codec *codec, const char *format, ...)
+{
+    va_list arguments;
+
+    buf_clear(&codec->note);
+    va_start(arguments, format);
+    buf_vprintf(&codec->note, format, arguments);
+    va_end(arguments);
+    want_to_send(codec);
+}
+
+void codec_finish(struct codec *codec)
+{
+    codec->finishing = true;
+    want_to_send(codec);
+}
