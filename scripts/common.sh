@@ -13,6 +13,9 @@ LINT_PACKAGES=("${BUILD_PACKAGES[@]}" libcmocka-dev git clang-format clang-tidy 
 FUZZ_PACKAGES=("${BUILD_PACKAGES[@]}" clang libclang-rt-dev)
 BENCH_PACKAGES=("${DEMO_PACKAGES[@]}" openssh-server c3270 stunnel4 haproxy socat python3-pyte)
 
+declare -A SERVICES=([fail2ban]=fail2ban [haproxy]=haproxy [nginx-light]=nginx [openssh-server]=ssh
+    [prometheus]=prometheus [stunnel4]=stunnel4)
+
 FUZZ_BUILD=(build/fuzz -DTERMGATE_FUZZ=ON -DTERMGATE_SANITIZE=ON)
 TEST_BUILD=(build/test -DTERMGATE_TESTS=ON -DTERMGATE_SANITIZE=ON)
 
@@ -32,7 +35,7 @@ installed_packages() {
 
 # install_missing PACKAGE...
 install_missing() {
-    local missing as_root=()
+    local missing package as_root=()
     if ! command -v apt-get >/dev/null; then
         echo "This is not Debian or Ubuntu. Going on as if these were installed: $*"
         return
@@ -51,6 +54,15 @@ install_missing() {
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -q \
         --no-install-recommends -o DPkg::Lock::Timeout=300 "${missing[@]}" ||
         fail "could not install these packages. On Ubuntu, some are in 'universe'."
+
+    # Debian starts a server that it installs. The tests run their own copies, on loopback.
+    [[ -d /run/systemd/system ]] || return 0
+    for package in "${missing[@]}"; do
+        if [[ -v SERVICES[$package] ]]; then
+            echo "Stopping and disabling the service that came with $package"
+            "${as_root[@]}" systemctl disable --now --quiet "${SERVICES[$package]}" || true
+        fi
+    done
 }
 
 # build FOLDER [CMAKE_OPTION...]: options that are not given stay as they were.

@@ -3,3 +3,6 @@ add_executable(termgate-starved ${PROJECT_SOURCE_DIR}/gateway/main.c support/sta
 target_compile_definitions(termgate-starved PRIVATE TERMGATE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(termgate-starved PRIVATE gateway)
 target_link_options(termgate-starved PRIVATE -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc)
+
+add_executable(dropper support/dropper.c)
+target_link_libraries(dropper PRIVATE test_support pthread)
