@@ -6,14 +6,17 @@ import socket
 import ssl
 import subprocess
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 import websocket
 
 from support.browser import WebTerminal, fetch, read_answer
-from support.clients import start_tls
+from support.clients import connect, start_tls
 from support.config import check, sample_with
+from support.demo import Demo
 from support.gateway import password_hash
+from support.hercules import LOGO
 from support.host3270 import EW, RB, RESTORE, Host3270, ebcdic, form, parse_reply
 from support.operator import reload, status
 from support.system import ROOT, wait_until
@@ -302,3 +305,11 @@ def test_the_keys_of_web_listeners_are_checked(tmp_path):
         "listeners/1/origins": ["https://museum.example/", "museum.example"]}))
     assert "metrics: only an http or https listener" in result.stderr
     assert result.stderr.count("expected an origin without a path") == 2
+
+
+def test_the_demo_prints_a_link_that_leads_to_its_mainframe(own, tmp_path):
+    demo = own(Demo(tmp_path))
+    link = urlsplit(demo.advice("http"))
+    assert fetch(own(connect(link.hostname, link.port)), link.path).status == 200
+    WebTerminal(own(connect(link.hostname, link.port)), link.query).wait_for(LOGO)
+    assert demo.interrupt() == 0

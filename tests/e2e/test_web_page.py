@@ -1,13 +1,11 @@
 """The page, in headless Chromium. No test may leave an error or a policy violation behind."""
 
-import itertools
-
 import pytest
 from selenium.webdriver import ActionChains, Keys
 
 from support.browser import DESKTOP, TABLET, TABLET_UPRIGHT, Browser, site
 from support.gateway import TERMGATE
-from support.hercules import LOGO, PASSWORD, reach_primary_menu
+from support.hercules import LOGO, PASSWORD, wait_idle
 from support.host3270 import (BREAK, CLEAR, EWA, PA2, PF, RESTORE, Host3270, ebcdic, form,
                               parse_reply, sba)
 from support.operator import operate, status
@@ -38,18 +36,28 @@ def is_inside(inner, outer):
 
 
 def test_zzsa_by_keyboard_and_by_keypad_alone(start_gateway, start_hercules, browser):
+    one, two = start_hercules(), start_hercules()
     gateway = start_gateway({"listeners": [OPEN, {**OPEN, "protocol": "https"}],
-                             "hosts": {name: start_hercules().host() for name in ("one", "two")}})
+                             "hosts": {"one": one.host(), "two": two.host()}})
+
+    def wait_for(text, hercules):
+        browser.wait_for(text)
+        wait_idle(hercules.process.pid)
+
     browser.open(site(gateway) + "/?host=one")
-    reach_primary_menu(browser)
+    wait_for(LOGO, one)
+    browser.send("\r")
+    wait_for("ZZSAPSWD", one)
+    browser.send(PASSWORD + "\r")
+    browser.wait_for("ZZSAPRIM")
 
     browser.open(site(gateway, 1, "https"), TABLET, touch=True)
     browser.wait_for("Choose a host")
     browser.press(["↓", "Enter"])
-    browser.wait_for(LOGO)
+    wait_for(LOGO, two)
     browser.press(["Enter"])
-    browser.wait_for("ZZSAPSWD")
-    browser.press(itertools.chain(*(["Shift", letter] for letter in PASSWORD), ["Enter"]))
+    wait_for("ZZSAPSWD", two)
+    browser.press(["Shift", "Z", *PASSWORD[1:].lower(), "Enter"])
     browser.wait_for("ZZSAPRIM")
 
 

@@ -19,7 +19,11 @@ export class Line {
   #undrawn = 0;
   #reason = 'The gateway cannot be reached.';
 
-  /** @param {string} target HOST, HOST/NAME or '' @param {string} size @param {LineEvents} events */
+  /**
+   * @param {string} target HOST, HOST/NAME or nothing
+   * @param {string} size
+   * @param {LineEvents} events
+   */
   constructor(target, size, events) {
     const url = new URL('terminal', location.href);
     const heartbeat = setInterval(() => { this.resize(this.#size); }, HEARTBEAT_MS);

@@ -12,7 +12,7 @@ function element(id) {
 }
 
 // The grid is measured in this font. Should it fail to load, the browser's own will do.
-await Promise.allSettled(['1em Screen', 'bold 1em Screen'].map((font) => document.fonts.load(font)));
+await Promise.allSettled(['1em Screen', 'bold 1em Screen'].map((one) => document.fonts.load(one)));
 
 const link = new URLSearchParams(location.search);
 const screen = new Screen(element('screen'), element('glass'), parseSize(link.get('size') ?? ''));
