@@ -64,7 +64,7 @@ def test_install_stays_in_its_prefix_and_the_deb_adds_the_conffiles(tmp_path):
         "drwxr-xr-x", "-rwxr-xr-x", "-rw-r--r--"}
 
     depends = set(re.findall(r"[\w.+-]+", output("dpkg-deb", "--field", package, "Depends")))
-    assert depends >= {"adduser", "libc6", "libssh-4"}
+    assert depends >= {"adduser", "libc6", "libssh-4", "libwebsockets-evlib-uv"}
 
 
 @needs_build
