@@ -12,7 +12,7 @@ from typing import TypeVar
 
 import listing
 from support.gateway import TERMGATE, Config, Gateway
-from support.system import Port, Server, wait_until
+from support.system import Port, Server, process_tree, wait_until
 
 PROGRAMS = TERMGATE.parent / "tests/bench"
 Closable = TypeVar("Closable")
@@ -77,13 +77,6 @@ class Rig(ExitStack):
         gateway = self.own(Gateway(self.folder / f"gateway{next(self._numbers)}", config))
         gateway.wait_for_event("ready")
         return gateway
-
-
-def process_tree(pid: int) -> Iterator[Path]:
-    yield Path(f"/proc/{pid}")
-    for children in Path(f"/proc/{pid}/task").glob("*/children"):
-        for child in children.read_text().split():
-            yield from process_tree(int(child))
 
 
 def thread_totals(server: Server, column: int) -> int:

@@ -3,11 +3,13 @@
 ZZSA serves only the first terminal that presses Enter. The others keep the Hercules logo.
 """
 
+import contextlib
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from support.system import Port, Server, wait_until
+from support.system import Port, Server, process_tree, wait_until
 from support.terminal import Terminal
 
 LOGO = "My PC thinks it's a MAINFRAME"
@@ -36,12 +38,20 @@ def wait_idle(pid: int) -> None:
     def asleep() -> bool:
         try:
             threads = Path(f"/proc/{pid}/task").iterdir()
-            return all(") S " in (thread / "stat").read_text() for thread in threads)
-        except OSError:  # a thread has just ended
-            return False
+            return all(re.search(r"\) [SZ] ", (each / "stat").read_text()) for each in threads)
+        except OSError:  # a thread has just ended, or all of them
+            return not Path(f"/proc/{pid}").exists()
 
     # Twice, because one thread can wake another in the middle of a look.
     wait_until(lambda: asleep() and asleep(), "Hercules to be idle")
+
+
+def let_zzsa_settle() -> None:
+    """It can also lose one that comes right after it has written. Waits for each that we started."""
+    for process in process_tree(os.getpid()):
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+            if (process / "comm").read_text() == "hercules\n":
+                wait_idle(int(process.name))
 
 
 class Hercules(Server):
@@ -75,7 +85,9 @@ class Hercules(Server):
 def reach_primary_menu(terminal: Terminal) -> None:
     """From the Hercules logo through ZZSAPSWD to ZZSAPRIM."""
     terminal.wait_for(LOGO)
+    let_zzsa_settle()
     terminal.send("\r")
     terminal.wait_for("ZZSAPSWD")
+    let_zzsa_settle()
     terminal.send(PASSWORD + "\r")
     terminal.wait_for("ZZSAPRIM")

@@ -1,5 +1,6 @@
 """Deadlines, ports and child processes."""
 
+import contextlib
 import os
 import re
 import socket
@@ -29,6 +30,17 @@ def wait_until(condition: Callable[[], T | None], what: str, timeout: float = TI
 
 def join_address(ip: str, port: int) -> str:
     return f"[{ip}]:{port}" if ":" in ip else f"{ip}:{port}"
+
+
+def process_tree(pid: int) -> list[Path]:
+    """The folders in /proc of a process and all its descendants."""
+    tree = [Path(f"/proc/{pid}")]
+    with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+        for children in tree[0].glob("task/*/children"):
+            with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+                for child in children.read_text().split():
+                    tree += process_tree(int(child))
+    return tree
 
 
 class Port:
