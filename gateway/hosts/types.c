@@ -1,9 +1,10 @@
 #include "gateway/hosts/type.h"
 
-extern const struct host_syntax tn3270_syntax;
-extern const struct host_driver tn3270_driver;
+extern const struct host_syntax tn3270_syntax, mode4a_syntax;
+extern const struct host_driver tn3270_driver, mode4a_driver;
 
 const struct host_type host_types[] = {
     {"tn3270", 4, &tn3270_syntax, &tn3270_driver},
+    {"mode4a", 2, &mode4a_syntax, &mode4a_driver},
     {0},
 };

@@ -1,12 +1,14 @@
 """The schema, the examples and the manual say what the loader does."""
 
+import copy
 import json
 import re
 
 import jsonschema
 import pytest
 
-from support.config import ABSENT, SAMPLE, check, sample_with
+import support.config
+from support.config import ABSENT, SAMPLE, check
 from support.gateway import password_hash, run_termgate
 from support.system import ROOT
 
@@ -14,15 +16,22 @@ SCHEMA_FILE = ROOT / "config/termgate.schema.json"
 SCHEMA = json.loads(SCHEMA_FILE.read_text())
 VALIDATOR = jsonschema.Draft7Validator(SCHEMA)
 EXAMPLES = sorted(set((ROOT / "config").glob("*.json")) - {SCHEMA_FILE})
-MANUAL = (ROOT / "docs/configuration.md").read_text()
+MANUAL = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("configuration", "mode4a"))
 ROWS = "hosts/mvs/terminals"
 
-# Each kind of object in the schema, and where SAMPLE has one or more.
+OTHER_HOSTS = {
+    "hosts/cyber": {"type": "mode4a", "address": "127.0.0.1:6671", "terminals": [{"site": "70"}]},
+    "hosts/caller": {"type": "mode4a", "listen": "127.0.0.1:6672"},
+}
+
+# Each kind of object in the schema, and where the sample has one or more.
 PLACES = {
     "listener": ["listeners/0/", "listeners/1/", "listeners/2/"],
     "tn3270": ["hosts/mvs/"],
     "tls": ["hosts/mvs/tls/"],
     "tn3270_row": [f"{ROWS}/0/"],
+    "mode4a": ["hosts/cyber/", "hosts/caller/"],
+    "mode4a_row": ["hosts/cyber/terminals/0/"],
     "user": ["users/anna/"],
     "limits": ["limits/"],
     "top": [""],
@@ -30,6 +39,10 @@ PLACES = {
 KINDS = {name: kind["properties"]
          for name, kind in {**SCHEMA["definitions"], "top": SCHEMA}.items() if "properties" in kind}
 RULES = {PLACES[kind][0] + key: rule for kind in KINDS for key, rule in KINDS[kind].items()}
+
+
+def sample_with(changes):
+    return support.config.sample_with({**copy.deepcopy(OTHER_HOSTS), **changes})
 
 
 def expected_words(errors, place):
@@ -86,7 +99,8 @@ def test_both_have_the_same_bounds(place, tmp_path):
 
 def test_the_defaults_of_the_schema_change_nothing(tmp_path):
     defaults = {place: rule["default"] for place, rule in RULES.items() if "default" in rule}
-    assert check(tmp_path, sample_with(defaults)).stdout == check(tmp_path, SAMPLE).stdout != ""
+    plain = check(tmp_path, sample_with({})).stdout
+    assert check(tmp_path, sample_with(defaults)).stdout == plain != ""
 
 
 @pytest.mark.parametrize("place, good, bad", [

@@ -52,7 +52,17 @@ def test_the_advice_leads_to_the_device_list_and_back(demo):
 
 @pytest.mark.parametrize("start", ["telnet", "stty"])
 def test_the_other_commands_work_as_printed(demo, own, start):
-    reach_primary_menu(own(PtyTerminal(["sh", "-c", demo.advice(start)])))
+    client = own(PtyTerminal(["sh", "-c", demo.advice(start)]))
+    client.answer("> ", "mvs")
+    reach_primary_menu(client)
+
+
+def test_the_menu_leads_to_the_mode4a_simulator(demo, own):
+    client = own(PtyTerminal(["sh", "-c", demo.advice("telnet")]))
+    client.answer("> ", "cyber")
+    client.wait_for("cyber 70")
+    client.send("\r")
+    client.wait_for("NOT A REAL CDC SYSTEM")
 
 
 @pytest.mark.skipif(not has_ipv6(), reason="this machine has no ::1")
@@ -105,7 +115,7 @@ def test_a_second_demo_is_refused_and_the_first_goes_on(demo, own, tmp_path):
 def test_a_gateway_that_cannot_start_ends_the_demo(own, tmp_path):
     demo = own(Demo(tmp_path, ["--termgate", "/bin/false"]))
     assert demo.wait_exit() == 1
-    assert "termgate did not start" in demo.text
+    assert "did not start" in demo.text
 
 
 @pytest.mark.parametrize("options", [["--ssh-port"], ["--ssh-port", "70000"], ["--x-port", "1"]])
