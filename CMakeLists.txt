@@ -49,7 +49,7 @@ list(FILTER GATEWAY_SOURCES EXCLUDE REGEX "/gateway/main\\.c$")
 add_library(gateway STATIC ${GATEWAY_SOURCES})
 target_link_libraries(gateway PUBLIC protocols PkgConfig::GATEWAY)
 
-include(cmake/Web.cmake OPTIONAL)
+include(cmake/Web.cmake)
 
 add_executable(termgate gateway/main.c)
 target_compile_definitions(termgate PRIVATE TERMGATE_VERSION="${PROJECT_VERSION}")

@@ -37,7 +37,7 @@ COPY docker/termgate.json /etc/termgate/
 RUN chmod 644 /etc/termgate/termgate.json
 USER 10001:10001
 VOLUME /var/lib/termgate
-EXPOSE 2222
+EXPOSE 2222 8080
 HEALTHCHECK --interval=30s --timeout=5s --start-period=10s \
     CMD ["termgate", "status", "-c", "/etc/termgate/termgate.json"]
 ENTRYPOINT ["termgate"]

@@ -1,5 +1,5 @@
 # docker compose -f docker/compose.yaml up --build
-# ssh -p 2222 mvs@localhost
+# ssh -p 2222 mvs@localhost, or http://localhost:8080/
 name: termgate
 
 x-confined: &confined
@@ -12,8 +12,8 @@ services:
   gateway:
     <<: *confined
     build: {context: .., dockerfile: docker/Dockerfile, target: gateway}
-    # There is no login, so the port is for this machine only.
-    ports: ["127.0.0.1:2222:2222"]
+    # There is no login, so the ports are for this machine only.
+    ports: ["127.0.0.1:2222:2222", "127.0.0.1:8080:8080"]
     volumes: ["state:/var/lib/termgate"]
     networks: [default, mainframe]
     depends_on: [zzsa]

@@ -78,7 +78,8 @@ def test_the_manual_has_every_key_and_its_example_loads(tmp_path):
 def test_both_know_the_same_keys(kind, tmp_path):
     known = set()
     for place in PLACES[kind]:
-        config = sample_with({"hosts/mvs/tls": {"ca": "ca.crt"}, place + "zzzzzz": 1})
+        config = sample_with({"hosts/mvs/tls": {"ca": "ca.crt"}, "listeners/1/protocol": "https",
+                              place + "zzzzzz": 1})
         assert not VALIDATOR.is_valid(config)
         known |= expected_words(check(tmp_path, config).stderr, "zzzzzz")
     assert known == set(KINDS[kind])
