@@ -35,13 +35,16 @@ endif()
 
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(TELNET REQUIRED IMPORTED_TARGET libtelnet)
-pkg_check_modules(GATEWAY REQUIRED IMPORTED_TARGET libuv openssl jansson libssh libcrypt)
+pkg_check_modules(GATEWAY REQUIRED IMPORTED_TARGET libuv openssl jansson libssh libcrypt
+                  libarchive)
+find_package(ZLIB REQUIRED)
+find_package(BZip2 REQUIRED)
 
 # protocols/ links nothing that does I/O.
 file(GLOB_RECURSE PROTOCOL_SOURCES CONFIGURE_DEPENDS protocols/*.c)
 add_library(protocols STATIC ${PROTOCOL_SOURCES})
 target_include_directories(protocols PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(protocols PUBLIC PkgConfig::TELNET)
+target_link_libraries(protocols PUBLIC PkgConfig::TELNET ZLIB::ZLIB BZip2::BZip2)
 
 # All of the program but main(), so that tests can link it.
 file(GLOB_RECURSE GATEWAY_SOURCES CONFIGURE_DEPENDS gateway/*.c)

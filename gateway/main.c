@@ -3,11 +3,13 @@
 #include "gateway/commands/command.h"
 
 extern const struct command serve_command, check_command, passwd_command, status_command,
-    reload_command, kick_command, block_command, unblock_command, trace_command, simulate_command;
+    reload_command, kick_command, block_command, unblock_command, trace_command, simulate_command,
+    tape_command;
 
 static const struct command *const COMMANDS[] = {
-    &serve_command, &check_command, &passwd_command,  &status_command, &reload_command,
-    &kick_command,  &block_command, &unblock_command, &trace_command,  &simulate_command,
+    &serve_command,  &check_command,    &passwd_command, &status_command,
+    &reload_command, &kick_command,     &block_command,  &unblock_command,
+    &trace_command,  &simulate_command, &tape_command,
 };
 
 static void print_usage(FILE *out)

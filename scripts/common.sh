@@ -3,9 +3,10 @@
 
 BUILD_PACKAGES=(gcc libc6-dev cmake ninja-build pkg-config
     libuv1-dev libssl-dev libtelnet-dev libjansson-dev libssh-dev libcrypt-dev
+    libarchive-dev zlib1g-dev libbz2-dev
     libwebsockets-dev libwebsockets-evlib-uv npm)
 DEMO_PACKAGES=("${BUILD_PACKAGES[@]}" hercules openssh-client telnet openssl)
-TEST_PACKAGES=("${DEMO_PACKAGES[@]}" libcmocka-dev s3270 pr3287
+TEST_PACKAGES=("${DEMO_PACKAGES[@]}" libcmocka-dev s3270 pr3287 simh
     chromium chromium-driver python3-selenium python3-websocket prometheus nginx-light
     python3-pytest python3-pytest-xdist python3-pyte python3-jsonschema python3-paramiko
     haproxy fail2ban asciinema dpkg-dev file python3-yaml)
