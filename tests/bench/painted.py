@@ -113,7 +113,8 @@ def measure(rig: Rig) -> list[Row]:
     median, peer = statistics.median, "sshd + c3270"
     return [
         Row("Painted over ssh: CPU a screen", "µs", median(ours.cpu), peer, median(theirs.cpu), .1),
-        Row("Median wait for the screen", "µs", median(ours.waits), peer, median(theirs.waits), .33),
+        Row("Median wait for the screen", "µs", median(ours.waits), peer,
+            median(theirs.waits), .33),
         Row("Bytes a screen", "B", median(ours.bytes), peer, median(theirs.bytes), .8),
         Row("Memory a session", "KB", ours.memory, peer, theirs.memory, .01),
     ]

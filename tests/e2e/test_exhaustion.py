@@ -1,4 +1,4 @@
-"""Floods, shortages and dropped handshakes: real users get in, and all that was taken comes back."""
+"""Floods, shortages and dropped handshakes: real users get in, and nothing stays taken."""
 
 import contextlib
 import ctypes

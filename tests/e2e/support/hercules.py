@@ -47,7 +47,7 @@ def wait_idle(pid: int) -> None:
 
 
 def let_zzsa_settle() -> None:
-    """It can also lose one that comes right after it has written. Waits for each that we started."""
+    """It can also lose one that comes right after a write. Waits for each that we started."""
     for process in process_tree(os.getpid()):
         with contextlib.suppress(FileNotFoundError, ProcessLookupError):
             if (process / "comm").read_text() == "hercules\n":
