@@ -9,19 +9,22 @@
 
 #include "gateway/net/timer.h"
 
+enum { HASHES_AT_ONCE = 2 };
+
 struct password_check {
     struct list link;
     uv_work_t work;
     struct party *party;
     password_checked *checked; /* NULL once cancelled */
     void *owner;
-    bool matched;
+    bool hashing, matched;
     char password[CRYPT_MAX_PASSPHRASE_SIZE + 1]; /* one too long is refused, and not cut to fit */
     char hash[CRYPT_OUTPUT_SIZE];
 };
 
 static struct list queue = LIST_EMPTY_AT(queue);
-static struct password_check *running;
+static struct list running = LIST_EMPTY_AT(running);
+static unsigned running_count;
 static struct timer *wake; /* exists while the queue is not empty */
 
 static void discard(struct password_check *check)
@@ -51,11 +54,20 @@ static void on_hashed(uv_work_t *work, int status UNUSED)
     if (check->checked)
         check->checked(check->owner, check->matched ? check->hash : NULL);
     discard(check);
-    running = NULL;
+    running_count--;
     run_next(NULL);
 }
 
-/* The check whose turn it is. If none is due, `*soonest` is when one will be. */
+static bool awaits_verdict(const struct party *party)
+{
+    LIST_EACH (struct password_check, check, &running, link)
+        if (check->party == party)
+            return true;
+    return false;
+}
+
+/* The check whose turn it is. If none is due, `*soonest` is when one will be, if time alone tells.
+ */
 static struct password_check *pick(uint64_t *soonest)
 {
     struct password_check *best = NULL;
@@ -64,6 +76,8 @@ static struct password_check *pick(uint64_t *soonest)
     LIST_EACH (struct password_check, check, &queue, link) {
         uint64_t due = party_next_try_ms(check->party);
 
+        if (party_failures(check->party) > 0 && awaits_verdict(check->party))
+            continue;
         if (due > timer_now_ms())
             *soonest = MIN_OF(*soonest, due);
         else if (!best || party_failures(check->party) < party_failures(best->party))
@@ -74,16 +88,20 @@ static struct password_check *pick(uint64_t *soonest)
 
 static void run_next(void *unused UNUSED)
 {
-    uint64_t soonest;
+    uint64_t soonest = UINT64_MAX;
+    struct password_check *check;
 
-    if (!running && (running = pick(&soonest)) != NULL) {
-        list_remove(&running->link);
-        uv_queue_work(uv_default_loop(), &running->work, hash_on_pool, on_hashed);
+    while (running_count < HASHES_AT_ONCE && (check = pick(&soonest)) != NULL) {
+        list_remove(&check->link);
+        list_append(&running, &check->link);
+        running_count++;
+        check->hashing = true;
+        uv_queue_work(uv_default_loop(), &check->work, hash_on_pool, on_hashed);
     }
     if (list_is_empty(&queue)) {
         timer_free(wake);
         wake = NULL;
-    } else if (!running) {
+    } else if (soonest != UINT64_MAX) {
         timer_start(wake, soonest - timer_now_ms());
     }
 }
@@ -112,10 +130,11 @@ void password_cancel(struct password_check *check)
 {
     if (!check)
         return;
-    if (check == running) {
+    if (check->hashing) {
         /* Hanging up before the answer must not be a way to have hashes run for free. */
         party_note_failure(check->party);
         check->checked = NULL;
+        check->party = NULL;
         return;
     }
     discard(check);

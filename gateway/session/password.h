@@ -1,6 +1,6 @@
 /*
- * The queue of passwords to be hashed. One runs at a time, so that logins take at most one core and
- * one hash's memory, and so that a failure slows its address before that address's next try.
+ * The queue of passwords to be hashed. Two run at a time, which bounds their CPU and memory. An
+ * address that has failed gets only one of the two, so each failure slows its next try.
  * Addresses with fewer failures go first.
  */
 #pragma once

@@ -7,12 +7,19 @@
  *   logins N     log in as "user" by password N times, 50 ms apart; answers how many a second
  */
 #include <libssh/libssh.h>
+#include <pthread.h>
 #include <unistd.h>
 
 #include "protocols/base/span.h"
 #include "tests/bench/bench.h"
 
-enum { SESSIONS_MAX = 8192, KEY_GAP_US = 5000, LOGIN_GAP_US = 50000, PATIENCE_MS = 30000 };
+enum {
+    SESSIONS_MAX = 8192,
+    LOGINS_MAX = 1000,
+    KEY_GAP_US = 5000,
+    LOGIN_GAP_US = 50000,
+    PATIENCE_MS = 30000
+};
 
 struct user {
     ssh_session session;
@@ -100,18 +107,29 @@ static void type_keys(size_t count)
     free(waits);
 }
 
-static void log_in(size_t count)
+static void *log_in_once(void *unused UNUSED)
 {
-    double start = bench_now_us();
     struct user user;
 
+    arrive(&user, "password");
+    ssh_disconnect(user.session);
+    ssh_free(user.session);
+    return NULL;
+}
+
+/* Each has a thread of its own, so that a slow login does not put the next one off. */
+static void log_in(size_t count)
+{
+    pthread_t threads[LOGINS_MAX];
+    double start = bench_now_us();
+
+    NEED(count <= LOGINS_MAX);
     for (size_t i = 0; i < count; i++) {
         sleep_until(start + (double)i * LOGIN_GAP_US);
-        arrive(&user, "password");
-        ssh_disconnect(user.session);
-        ssh_free(user.session);
+        NEED(pthread_create(&threads[i], NULL, log_in_once, NULL) == 0);
     }
-    sleep_until(start + (double)count * LOGIN_GAP_US);
+    for (size_t i = 0; i < count; i++)
+        pthread_join(threads[i], NULL);
     printf("%.1f", (double)count * 1e6 / (bench_now_us() - start));
 }
 

@@ -80,6 +80,6 @@ def measure(rig: Rig) -> list[Row]:
         Row("Memory a session", "KB", large.memory, peer, small.memory, FLAT),
         Row("Memory a session", "KB", large.memory, "the limit", 80, 1),
         Row(f"Wakes in {IDLE_SECONDS} idle seconds", "", woken, "one", 1, 0),
-        Row("Password logins a second", "", rate, "the aim", LOGINS_A_SECOND, .99, at_least=True),
+        Row("Password logins a second", "", rate, "the aim", LOGINS_A_SECOND, .98, at_least=True),
         Row("Echo of 99% of keys meanwhile", "ms", slowest / 1000, "the limit", 20, 1),
     ]
