@@ -1,37 +1,18 @@
 #include "protocols/tape/izot.h"
+#include "tests/unit/memory_medium.h"
 #include "tests/unit/support.h"
 
-enum { READY = 0x0200, MEMORY_SIZE = 200000 };
+enum { READY = 0x0200 };
 
 static const enum image_format FORMATS[] = {IMAGE_AWS, IMAGE_TAP};
 
-static uint8_t memory[MEMORY_SIZE];
-static struct medium medium;
+static struct memory_medium memory;
 static struct image image;
 static struct izot izot;
 
-static bool read_memory(struct medium *from, uint64_t offset, uint8_t *bytes, size_t count)
-{
-    assert_true(offset + count <= from->size);
-    memcpy(bytes, memory + offset, count);
-    return true;
-}
-
-static bool write_memory(struct medium *to, uint64_t offset, struct span bytes)
-{
-    if (offset + bytes.len > sizeof memory)
-        return false;
-    if (bytes.len > 0)
-        memcpy(memory + offset, bytes.data, bytes.len);
-    to->size = offset + bytes.len;
-    return true;
-}
-
 static void mount(enum image_format format, struct span content)
 {
-    medium = (struct medium){0, read_memory, write_memory};
-    write_memory(&medium, 0, content);
-    image_init(&image, &medium, format);
+    image_init(&image, memory_fill(&memory, content), format);
     izot = (struct izot){.drives[0] = {&image, true, 0}};
 }
 
@@ -129,7 +110,7 @@ TEST(words_go_to_tape_low_byte_first_and_8192_at_most)
     assert_true(izot_write_words(&izot, 0, words, 0) & IZOT_SYNC_FAULT);
     assert_true(izot_write_words(&izot, 0, words, 8193) & IZOT_SYNC_FAULT);
     izot_write_words(&izot, 0, words, 2);
-    assert_span_equal(span_of(memory, medium.size), BYTES("\4\0\0\0\2\1\4\3\4\0\0\0"));
+    assert_span_equal(span_of(memory.bytes, memory.medium.size), BYTES("\4\0\0\0\2\1\4\3\4\0\0\0"));
     izot_write_words(&izot, 0, words, 8192);
     command(IZOT_BLOCK_BACK);
     assert_int_equal(izot_read_words(&izot, 0, back, &count), READY | IZOT_WRITABLE);
@@ -145,7 +126,7 @@ TEST(impossible_commands_move_nothing)
     izot.drives[0].writable = false;
     assert_int_equal(command(IZOT_ERASE), IZOT_SYNC_FAULT | IZOT_LOAD_POINT);
     assert_true(izot_write(&izot, 0, BYTES("A")) & IZOT_SYNC_FAULT);
-    assert_int_equal(medium.size, 4);
+    assert_int_equal(memory.medium.size, 4);
 }
 
 TEST(the_end_of_tape_shows_from_its_marker_on)
@@ -237,7 +218,7 @@ TEST(a_cut_at_any_byte_gives_its_offset_and_the_data_before_it)
             struct buf found = buf_over(storage[0], 8), expected = buf_over(storage[1], 8);
 
             write_sample(FORMATS[format]);
-            medium.size = cut;
+            memory.medium.size = cut;
             while (!(command(IZOT_READ) & IZOT_SYNC_FAULT))
                 buf_append(&found, izot.block);
             buf_append(&found, izot.block);
@@ -255,10 +236,11 @@ TEST(no_damage_leads_outside_the_image)
 
     for (size_t round = 0; round < 4000; round++) {
         write_sample(FORMATS[round % 2]);
-        memory[random_below(&seed, (uint32_t)medium.size)] = (uint8_t)random_below(&seed, 256);
+        memory.bytes[random_below(&seed, (uint32_t)memory.medium.size)] =
+            (uint8_t)random_below(&seed, 256);
         for (size_t step = 0; step < 12; step++) {
             command(random_below(&seed, 3) ? IZOT_READ : IZOT_BLOCK_BACK);
-            assert_true(image.position.offset <= medium.size);
+            assert_true(image.position.offset <= memory.medium.size);
         }
     }
 }

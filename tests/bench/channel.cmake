@@ -1,0 +1,2 @@
+add_executable(bench_channel channel_bench.c)
+target_link_libraries(bench_channel PRIVATE gateway)
