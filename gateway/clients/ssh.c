@@ -23,8 +23,7 @@ static void end_visit(struct ssh_client *client, const struct farewell *farewell
 {
     if (!client->guest)
         return;
-    visitor_free(client->visitor, farewell);
-    client->visitor = NULL;
+    ssh_channel_end(client, farewell);
     ssh_login_end(client);
     guest_free(client->guest);
     client->guest = NULL;
@@ -43,6 +42,7 @@ static void destroy(struct ssh_client *client)
     timer_free(client->timer);
     buf_clear(&client->inbox);
     buf_clear(&client->outbox);
+    buf_clear(&client->messages);
     free(client);
 }
 
@@ -74,16 +74,6 @@ static void exchange_keys(struct ssh_client *client)
     }
 }
 
-/* The channel is closed once its output has gone. The peer then hangs up, or the timer does. */
-static void say_goodbye(struct ssh_client *client)
-{
-    if (client->said_goodbye || !ssh_channel_send_waiting(client))
-        return;
-    client->said_goodbye = true;
-    ssh_channel_request_send_exit_status(client->channel, client->exit_status);
-    ssh_channel_close(client->channel);
-}
-
 static void step(struct ssh_client *client)
 {
     if (!client->keyed)
@@ -91,7 +81,7 @@ static void step(struct ssh_client *client)
     if (!client->keyed || client->broken)
         return;
     if (!client->guest) {
-        say_goodbye(client);
+        ssh_channel_say_goodbye(client);
         return;
     }
     if (!client->logged_in)
@@ -152,8 +142,9 @@ static void on_dismissed(void *owner, const struct farewell *farewell)
 {
     struct ssh_client *client = owner;
 
-    client->exit_status = farewell->failed;
-    if (!client->visitor) {
+    if (!client->finished)
+        client->exit_status = farewell->failed;
+    if (!client->visitor && !client->errand) {
         if (client->keyed &&
             ssh_session_set_disconnect_message(client->session, farewell->sentence) == SSH_OK) {
             ssh_login_end(client);

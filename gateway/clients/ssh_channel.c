@@ -1,7 +1,12 @@
-/* The one channel of an ssh connection. It offers a terminal: no shell, forwarding or subsystem. */
+/*
+ * The one channel of an ssh connection. It offers a terminal, or the gateway's own commands: no
+ * shell, forwarding or subsystem.
+ */
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "gateway/clients/ssh_client.h"
+#include "gateway/errand/errand.h"
 
 /* The pty request has no other readers than the deprecated ones when it comes as a message. */
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations"
@@ -32,14 +37,24 @@ static void on_close(ssh_session session UNUSED, ssh_channel channel UNUSED, voi
     client->peer_closed = client->noted = true;
 }
 
+static void on_eof(ssh_session session UNUSED, ssh_channel channel UNUSED, void *owner)
+{
+    struct ssh_client *client = owner;
+
+    client->input_ended = client->noted = true;
+}
+
 static bool open_channel(struct ssh_client *client, ssh_message message)
 {
     if (client->channel || ssh_message_subtype(message) != SSH_CHANNEL_SESSION)
         return false;
     client->inbox = buf_with_cap(UNREAD_MAX + INPUT_PIECE);
     client->outbox = buf_with_cap(STREAM_QUEUE_MAX);
-    client->callbacks = (struct ssh_channel_callbacks_struct){
-        .userdata = client, .channel_data_function = on_data, .channel_close_function = on_close};
+    client->messages = buf_with_cap(STREAM_QUEUE_MAX);
+    client->callbacks = (struct ssh_channel_callbacks_struct){.userdata = client,
+                                                              .channel_data_function = on_data,
+                                                              .channel_eof_function = on_eof,
+                                                              .channel_close_function = on_close};
     ssh_callbacks_init(&client->callbacks);
     client->channel = ssh_message_channel_request_open_reply_accept(message);
     client->broken |= !client->channel ||
@@ -60,6 +75,7 @@ static bool grant(struct ssh_client *client, ssh_message message)
     case SSH_CHANNEL_REQUEST_PTY:
         snprintf(client->terminal_type, sizeof client->terminal_type, "%s",
                  ssh_message_channel_request_pty_term(message));
+        client->has_pty = true;
         note_window(client, message);
         return true;
     case SSH_CHANNEL_REQUEST_WINDOW_CHANGE:
@@ -70,6 +86,13 @@ static bool grant(struct ssh_client *client, ssh_message message)
             return false;
         client->started = true;
         return true;
+    case SSH_CHANNEL_REQUEST_EXEC:
+        if (client->started || !ssh_message_channel_request_command(message))
+            return false;
+        client->command =
+            strndup(ssh_message_channel_request_command(message), INSTRUCTION_LINE_MAX);
+        client->started = client->command != NULL;
+        return client->started;
     default:
         return false;
     }
@@ -89,32 +112,52 @@ int ssh_channel_on_request(ssh_session session UNUSED, ssh_message message, void
 }
 
 /* libssh would buffer a whole window, so it gets nothing while its socket is full. */
-static struct span send_some(struct ssh_client *client, struct span bytes)
+static struct span send_some(struct ssh_client *client, const struct buf *box, struct span bytes)
 {
     uint32_t len = (uint32_t)MIN_OF(bytes.len, ssh_channel_window_size(client->channel));
 
     if (len == 0 || client->broken || client->peer_closed || ssh_client_socket_full(client))
         return bytes;
-    int sent = ssh_channel_write(client->channel, bytes.data, len);
+    int sent = box == &client->messages ? ssh_channel_write_stderr(client->channel, bytes.data, len)
+                                        : ssh_channel_write(client->channel, bytes.data, len);
     client->broken |= sent == SSH_ERROR;
     span_split(&bytes, sent > 0 ? (size_t)sent : 0);
     return bytes;
 }
 
-bool ssh_channel_send_waiting(struct ssh_client *client)
+static bool send_box(struct ssh_client *client, struct buf *box)
 {
-    struct span waiting = buf_span(&client->outbox);
+    struct span waiting = buf_span(box);
 
     if (waiting.len > 0)
-        buf_consume(&client->outbox, waiting.len - send_some(client, waiting).len);
-    return buf_len(&client->outbox) == 0;
+        buf_consume(box, waiting.len - send_some(client, box, waiting).len);
+    return buf_len(box) == 0;
+}
+
+static bool has_output(const struct ssh_client *client)
+{
+    return buf_len(&client->outbox) > 0 || buf_len(&client->messages) > 0;
+}
+
+static bool send_waiting(struct ssh_client *client)
+{
+    return send_box(client, &client->outbox) && send_box(client, &client->messages);
+}
+
+void ssh_channel_say_goodbye(struct ssh_client *client)
+{
+    if (client->said_goodbye || !send_waiting(client))
+        return;
+    client->said_goodbye = true;
+    ssh_channel_request_send_exit_status(client->channel, client->exit_status);
+    ssh_channel_close(client->channel);
 }
 
 static bool client_busy(const void *owner)
 {
     const struct ssh_client *client = owner;
 
-    return buf_len(&client->outbox) > 0 || ssh_client_socket_full(client);
+    return has_output(client) || ssh_client_socket_full(client);
 }
 
 /* After anything that may send: libssh's own replies keep the visitor waiting as its writes do. */
@@ -123,16 +166,37 @@ static void note_if_busy(struct ssh_client *client)
     client->was_busy |= client_busy(client);
 }
 
+static void post(struct ssh_client *client, struct buf *box, struct span bytes)
+{
+    if (buf_len(box) == 0)
+        bytes = send_some(client, box, bytes);
+    client->broken |= !buf_append(box, bytes);
+    note_if_busy(client);
+    if (client->noted || client->was_busy || client->broken)
+        ssh_client_wake(client);
+}
+
 static void client_write(void *owner, struct span bytes)
 {
     struct ssh_client *client = owner;
 
-    if (buf_len(&client->outbox) == 0)
-        bytes = send_some(client, bytes);
-    client->broken |= !buf_append(&client->outbox, bytes);
-    note_if_busy(client);
-    if (client->noted || client->was_busy || client->broken)
-        ssh_client_wake(client);
+    post(client, &client->outbox, bytes);
+}
+
+static void client_say(void *owner, struct span text)
+{
+    struct ssh_client *client = owner;
+
+    post(client, &client->messages, text);
+}
+
+static void client_finish(void *owner, enum errand_status status)
+{
+    struct ssh_client *client = owner;
+
+    client->finished = client->noted = true;
+    client->exit_status = status;
+    ssh_client_wake(client);
 }
 
 static void client_pause(void *owner, bool paused)
@@ -169,8 +233,12 @@ static void give_input(struct ssh_client *client)
     if (!waiting.data)
         return;
     memcpy(piece, waiting.data, len);
-    buf_consume(&client->inbox, len);
-    visitor_input(client->visitor, span_of(piece, len));
+    if (client->errand) {
+        buf_consume(&client->inbox, errand_input(client->errand, span_of(piece, len)));
+    } else {
+        buf_consume(&client->inbox, len);
+        visitor_input(client->visitor, span_of(piece, len));
+    }
 }
 
 static bool has_input(const struct ssh_client *client)
@@ -178,33 +246,62 @@ static bool has_input(const struct ssh_client *client)
     return buf_len(&client->inbox) > 0 || client->unread > 0;
 }
 
+/* False without memory. */
+static bool begin(struct ssh_client *client)
+{
+    static const struct client_ops VISITOR_OPS = {client_write, client_busy, client_pause};
+    static const struct errand_ops ERRAND_OPS = {client_write, client_say, client_busy,
+                                                 client_pause, client_finish};
+
+    if (!client->command) {
+        client->visitor =
+            visitor_new(client->guest, client->terminal_type, client->window, &VISITOR_OPS, client);
+        return client->visitor != NULL;
+    }
+    client->errand =
+        errand_new(client->guest, client->command, client->has_pty, &ERRAND_OPS, client);
+    return client->errand != NULL;
+}
+
+/*
+ * The connection is left for the client to close. OpenSSH would drop the output that it still
+ * holds if we hung up, and yet exit with the status that it has been given.
+ */
+static void follow_errand(struct ssh_client *client)
+{
+    if (client->input_ended && !has_input(client) && !client->errand->input_ended)
+        errand_end_input(client->errand);
+    if (client->finished)
+        ssh_channel_say_goodbye(client);
+}
+
 bool ssh_channel_step(struct ssh_client *client)
 {
-    static const struct client_ops OPS = {client_write, client_busy, client_pause};
-
     client->noted = false;
-    if (!client->started)
+    if (!client->started || (client->guest->leaving && !client->visitor))
         return false;
     note_if_busy(client);
-    if (!client->visitor)
-        client->visitor =
-            visitor_new(client->guest, client->terminal_type, client->window, &OPS, client);
-    if (!client->visitor) {
+    if (!client->visitor && !client->errand && !begin(client)) {
         guest_dismiss(client->guest, true, OUT_OF_MEMORY);
         return false;
     }
-    if (client->resized) {
+    if (client->resized && client->visitor) {
         client->resized = false;
         visitor_resize(client->visitor, client->window);
     }
-    if (client->was_busy && ssh_channel_send_waiting(client) && !client_busy(client)) {
+    if (client->was_busy && send_waiting(client) && !client_busy(client)) {
         client->was_busy = false;
-        visitor_writable(client->visitor);
+        if (client->visitor)
+            visitor_writable(client->visitor);
+        else
+            errand_writable(client->errand);
     }
     if (!client->paused && buf_len(&client->inbox) == 0 && client->unread > 0)
         fetch_unread(client);
     if (!client->paused)
         give_input(client);
+    if (client->errand)
+        follow_errand(client);
     return client->noted || (!client->paused && has_input(client)) ||
            (client->was_busy && !client_busy(client));
 }
@@ -213,10 +310,16 @@ void ssh_channel_end(struct ssh_client *client, const struct farewell *farewell)
 {
     visitor_free(client->visitor, farewell);
     client->visitor = NULL;
+    errand_free(client->errand, farewell);
+    client->errand = NULL;
+    if (client->command)
+        explicit_bzero(client->command, strlen(client->command));
+    free(client->command);
+    client->command = NULL;
 }
 
 /* Output that waits for the peer's window needs the socket read, whatever else comes with it. */
 bool ssh_channel_wants_input(const struct ssh_client *client)
 {
-    return !client->paused || !has_input(client) || buf_len(&client->outbox) > 0;
+    return !client->paused || !has_input(client) || has_output(client);
 }

@@ -37,7 +37,10 @@ struct ssh_client {
     char terminal_type[32];
     struct window window;
     bool started, resized, paused, was_busy, peer_closed;
-    struct buf inbox, outbox;
+    bool has_pty, input_ended;
+    char *command; /* NULL for a terminal */
+    bool finished; /* the errand is over */
+    struct buf inbox, outbox, messages;
     uint32_t unread; /* input left in libssh, which holds its window shut meanwhile */
 };
 
@@ -60,8 +63,9 @@ void ssh_channel_end(struct ssh_client *client, const struct farewell *farewell)
 /* Whether the socket should be read now, as far as the channel is concerned. */
 bool ssh_channel_wants_input(const struct ssh_client *client);
 
-/* Sends what the peer's window allows. True once nothing waits for that window. */
-bool ssh_channel_send_waiting(struct ssh_client *client);
+/* Gives the exit status and closes the channel, once its output has gone. The peer then hangs up.
+ */
+void ssh_channel_say_goodbye(struct ssh_client *client);
 
 static inline bool ssh_client_socket_full(const struct ssh_client *client)
 {

@@ -8,9 +8,9 @@ enum { TYPE_AHEAD_MAX = 4096, FAULTS_LOGGED_MAX = 10 };
 /* Most hosts answer sooner, and their screen then goes out with the last keys in one piece. */
 enum { ANSWER_PATIENCE_MS = 50 };
 
-static void on_no_answer(void *session)
+static void on_timer(void *display)
 {
-    display_paint(session);
+    display_settle(display);
 }
 
 bool display_init(struct display *display, struct session *session, unsigned model,
@@ -21,15 +21,16 @@ bool display_init(struct display *display, struct session *session, unsigned mod
         .page = page,
         .events = events,
         .type_ahead = buf_with_cap(TYPE_AHEAD_MAX * sizeof(struct stroke)),
-        .echo_timer = timer_new(on_no_answer, session),
+        .timer = timer_new(on_timer, display),
     };
-    return display->echo_timer && station_init(&display->station, model, page->number) &&
+    return display->timer && station_init(&display->station, model, page->number) &&
            view_init(&display->view, session, model, page);
 }
 
 void display_release(struct display *display)
 {
-    timer_free(display->echo_timer);
+    job_end_all(display);
+    timer_free(display->timer);
     buf_clear(&display->type_ahead);
     view_release(&display->view);
     station_release(&display->station);
@@ -37,6 +38,7 @@ void display_release(struct display *display)
 
 static void note_answer(struct display *display)
 {
+    job_note_output(display);
     if (display->connected)
         return;
     display->connected = true;
@@ -99,11 +101,27 @@ static bool first_waiting(const struct display *display, struct stroke *stroke)
     return true;
 }
 
+static bool must_wait(const struct display *display, struct stroke stroke)
+{
+    return keyboard_must_wait(&display->station, stroke) ||
+           (job_holds_keyboard(display) && stroke.action < ACTION_RESET);
+}
+
 static void type_waiting_keys(struct display *display)
 {
+    uint64_t now = timer_now_ms();
     struct stroke stroke;
 
-    while (first_waiting(display, &stroke) && !keyboard_must_wait(&display->station, stroke)) {
+    if (!first_waiting(display, &stroke) || must_wait(display, stroke))
+        display->release_ms = 0;
+    else if (display->release_ms == 0)
+        display->release_ms = now + DISPLAY_UNLOCK_DELAY_MS;
+    if (now < display->release_ms) {
+        timer_start(display->timer, display->release_ms - now);
+        return;
+    }
+    display->release_ms = 0;
+    while (first_waiting(display, &stroke) && !must_wait(display, stroke)) {
         buf_consume(&display->type_ahead, sizeof stroke);
         press(display, stroke);
     }
@@ -111,23 +129,30 @@ static void type_waiting_keys(struct display *display)
 
 void display_settle(struct display *display)
 {
+    job_advance(display);
     type_waiting_keys(display);
     if (display->refused_key && buf_room(&display->type_ahead) > 0) {
         display->refused_key = false;
         session_want_input(display->session);
     }
-    display_paint(display->session);
+    if (!display->view.held || !job_uses_screen(display))
+        display_paint(display->session);
 }
 
 /* Reset throws away the keys that wait, as on a real keyboard. False if there is no room. */
 static bool accept_stroke(struct display *display, struct stroke stroke)
 {
-    if (stroke.action == ACTION_AID && stroke.value == AID_SYSREQ && display->sysreq &&
-        display->sysreq(display))
+    if (stroke.action == ACTION_AID && stroke.value == AID_SYSREQ && !job_holds_keyboard(display) &&
+        display->sysreq && display->sysreq(display))
         return true;
     if (stroke.action == ACTION_RESET)
         buf_clear(&display->type_ahead);
-    if (keyboard_must_wait(&display->station, stroke))
+    if (stroke.action == ACTION_RESET && job_holds_keyboard(display)) {
+        job_interrupt(display);
+        return true;
+    }
+    if (must_wait(display, stroke) ||
+        (buf_len(&display->type_ahead) > 0 && stroke.action < ACTION_RESET))
         return buf_append(&display->type_ahead, span_of(&stroke, sizeof stroke));
     press(display, stroke);
     return true;
@@ -149,8 +174,8 @@ void display_keys_done(struct session *session)
 
     if (!display->sent_aid || display->station.lock != LOCK_WAIT)
         display_paint(session);
-    else if (!timer_running(display->echo_timer))
-        timer_start(display->echo_timer, ANSWER_PATIENCE_MS);
+    else if (!timer_running(display->timer))
+        timer_start(display->timer, ANSWER_PATIENCE_MS);
 }
 
 void display_paint(struct session *session)
@@ -158,7 +183,9 @@ void display_paint(struct session *session)
     struct display *display = session->link;
 
     display->sent_aid = false;
-    timer_stop(display->echo_timer);
+    display->view.held = job_holds_keyboard(display);
+    if (display->release_ms == 0)
+        timer_stop(display->timer);
     if (display->connected)
         view_paint(&display->view, session, &display->station);
 }

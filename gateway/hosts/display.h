@@ -7,9 +7,12 @@
  */
 #pragma once
 
-#include "gateway/hosts/type.h"
+#include "gateway/hosts/job/job.h"
 #include "gateway/hosts/view.h"
 #include "protocols/es7922/keymap.h"
+
+/* Hercules can lose an attention that comes on the heels of a write, as no person's would. */
+enum { DISPLAY_UNLOCK_DELAY_MS = 20 };
 
 struct display;
 
@@ -32,8 +35,10 @@ struct display {
     /* private */
     struct view view;
     const struct display_events *events;
-    struct buf type_ahead;    /* of struct stroke */
-    struct timer *echo_timer; /* for the painting that an attention key has put off */
+    struct buf type_ahead; /* of struct stroke */
+    struct timer *timer;   /* for painting or typing that has been put off */
+    uint64_t release_ms;   /* when the keys that wait may go; 0 until they are free to */
+    struct job *job;       /* holds the keyboard, if there is one */
     unsigned faults;
     bool connected, refused_key, sent_aid;
 };
@@ -67,4 +72,4 @@ const char *display_key_help(const struct session *session);
     .full_screen = true, .key = display_key, .keys_done = display_keys_done,                       \
     .writable = display_paint, .invalidate = display_invalidate,                                   \
     .special_key = display_special_key, .send_special_key = display_send_special_key,              \
-    .key_help = display_key_help
+    .key_help = display_key_help, .errands = &job_driver

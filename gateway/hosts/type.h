@@ -10,6 +10,7 @@
 #include "protocols/ansi/keys.h"
 #include "protocols/telnet/record.h"
 
+struct errand;
 struct host;
 struct host_config;
 struct session;
@@ -58,6 +59,20 @@ struct host_driver {
 
     /* Optional. Takes this driver's place in sessions whose viewer is a 3270 itself. */
     const struct relay_driver *relay;
+    /* Optional. Carries out a user's commands, such as `get`. */
+    const struct errand_driver *errands;
+};
+
+/* See gateway/errand/errand.h. When the session closes, it finishes the errands that it has. */
+struct errand_driver {
+    /* Sets `errand->job`, unless it finishes the errand at once. */
+    void (*start)(struct session *session, struct errand *errand);
+    /* Returns how many it took. `wake` follows. */
+    size_t (*input)(struct errand *errand, struct span bytes);
+    /* Input has come or ended, or the output has room. */
+    void (*wake)(struct errand *errand);
+    /* The errand is about to be freed. */
+    void (*abandon)(struct errand *errand);
 };
 
 /* It exchanges records, and knows no keys or windows. */

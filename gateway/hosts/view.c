@@ -16,6 +16,11 @@ static const char *const lock_words[] = {
     [LOCK_SYSTEM] = "X System", [LOCK_PROTECTED] = "X Protected",   [LOCK_OVERFLOW] = "X Overflow",
 };
 
+static const char *state_of(const struct view *view, const struct station *station)
+{
+    return view->held ? "X Command" : lock_words[station->lock];
+}
+
 bool view_init(struct view *view, const struct session *session, unsigned model,
                const struct codepage *page)
 {
@@ -62,7 +67,7 @@ static void render_status(const struct view *view, const struct station *station
     format_position(&station->screen, position);
     for (unsigned column = 0; column < columns; column++)
         row[column] = glyph_of(' ', STYLE_REVERSE);
-    place(row, 1, AT_INSERT, lock_words[station->lock], STYLE_REVERSE);
+    place(row, 1, AT_INSERT, state_of(view, station), STYLE_REVERSE);
     place(row, AT_INSERT, AT_ALPHABET, station->insert ? "Insert" : "", STYLE_REVERSE);
     place(row, AT_ALPHABET, AT_NAME, view->cyrillic ? "Cyrillic" : "Latin", STYLE_REVERSE);
     place(row, AT_NAME, columns - AT_HINT - 1, view->name, STYLE_REVERSE);
@@ -95,7 +100,7 @@ static void paint_title(struct view *view, const struct station *station, bool w
 
     if (with_status) {
         format_position(&station->screen, position);
-        snprintf(title, sizeof title, "%s %s%s%s %s", view->name, lock_words[station->lock],
+        snprintf(title, sizeof title, "%s %s%s%s %s", view->name, state_of(view, station),
                  station->insert ? " Insert" : "", view->cyrillic ? " Cyrillic" : "", position);
     } else {
         snprintf(title, sizeof title, "%s", view->name);

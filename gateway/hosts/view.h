@@ -15,6 +15,7 @@ enum { VIEW_TITLE_SIZE = 2 * CONFIG_NAME_SIZE + 56 };
 
 struct view {
     bool cyrillic; /* the alphabet that the status names */
+    bool held;     /* a command has the keyboard */
 
     /* private */
     struct painter painter;

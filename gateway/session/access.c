@@ -65,6 +65,43 @@ struct session *access_attached_elsewhere(const struct guest *guest, const struc
     return NULL;
 }
 
+static struct session *last_used_at_target(const struct guest *guest)
+{
+    char host_name[GUEST_NAME_SIZE];
+    const char *name = target_split(guest->target, host_name);
+    struct session *latest = NULL;
+
+    LIST_EACH (struct host, host, &hosts, link) {
+        if (host_name[0] && host != host_find(host_name))
+            continue;
+        LIST_EACH (struct session, session, &host->sessions, in_host)
+            if (is_own(guest, session) && (!name || terminal_is_named(session->terminal, name)) &&
+                (!latest || session->used_ms >= latest->used_ms))
+                latest = session;
+    }
+    return latest;
+}
+
+struct session *access_live_session(const struct guest *guest, char refusal[static SENTENCE_SIZE])
+{
+    struct session *session = last_used_at_target(guest);
+
+    if (!guest->user)
+        snprintf(refusal, SENTENCE_SIZE, "Commands are only for users who log in.");
+    else if (!session)
+        snprintf(refusal, SENTENCE_SIZE,
+                 "You have no session with %.40s. Start one with ssh or telnet, and log on there.",
+                 guest->target[0] ? guest->target : "any host");
+    else if (!session->host->driver->errands)
+        snprintf(refusal, SENTENCE_SIZE, "%s is no 3270 host, and takes no commands.",
+                 session->config->name);
+    else if (session->blocked)
+        snprintf(refusal, SENTENCE_SIZE, "The operator has blocked this terminal.");
+    else
+        return session;
+    return NULL;
+}
+
 static bool is_open_to(const struct guest *guest, const struct terminal *terminal, const char *name)
 {
     return !terminal->retired && terminal_is_named(terminal, name) &&

@@ -25,6 +25,12 @@ bool access_join(struct viewer *viewer, struct terminal *terminal,
 /* A session of the same user on `host` that is attached to another connection, or NULL. */
 struct session *access_attached_elsewhere(const struct guest *guest, const struct host *host);
 
+/*
+ * The session that the guest's command acts on: the last used of its own, at the place that it
+ * asked for, if it did. NULL, with a sentence, if there is none that takes commands.
+ */
+struct session *access_live_session(const struct guest *guest, char refusal[static SENTENCE_SIZE]);
+
 bool access_allows(const struct guest *guest, const struct terminal *terminal);
 
 /* Ends the sessions that the latest configuration does not allow. */

@@ -61,6 +61,8 @@ void session_close(struct session *session, const char *why)
 {
     let_go(session);
     session->ending = true;
+    if (why != session->sentence)
+        snprintf(session->sentence, sizeof session->sentence, "%s", why);
     driver_of(session)->close(session);
     log_info("session_closed", &session->subject, "%s", why);
     destroy(session);
@@ -350,6 +352,15 @@ void session_want_input(struct session *session)
 {
     if (session->viewer)
         session->viewer->ops->want_input(session->viewer);
+}
+
+void session_touch(struct session *session)
+{
+    session->used_ms = timer_now_ms();
+    if (session->viewer)
+        guest_touch(session->viewer->guest);
+    else if (!session->ending)
+        timer_start(session->timer, session->host->whole->limits.linger_seconds * UINT64_C(1000));
 }
 
 void session_connected(struct session *session)

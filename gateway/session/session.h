@@ -62,6 +62,9 @@ void session_notice(struct session *session, const char *format, ...) PRINTF_LIK
 /* The driver has room again for the input that it turned down. */
 void session_want_input(struct session *session);
 
+/* A command is at work on the session, which is thus neither idle nor forsaken. */
+void session_touch(struct session *session);
+
 /* The host has answered. */
 void session_connected(struct session *session);
 

@@ -338,3 +338,45 @@ bool keyboard_press(struct station *station, struct stroke stroke)
     }
     return false;
 }
+
+/* An unformatted screen has no fields to go by, so the text starts where the operator would. */
+static unsigned start_of_input(const struct station *station)
+{
+    const struct screen *screen = &station->screen;
+    const struct cell *field = screen_field(screen, screen->cursor);
+
+    if (!field)
+        return station->dialogue == DIALOGUE_NONE ? screen->cursor : station->line_start;
+    if (!screen_is_input(screen, screen->cursor))
+        return screen_next_input(screen, screen->cursor);
+    return screen_next(screen, (unsigned)(field - screen->cells));
+}
+
+static size_t room_from(const struct screen *screen, unsigned start)
+{
+    size_t room = 0;
+
+    if (!screen_field(screen, start))
+        return screen->size - start;
+    for (unsigned at = start; !screen->cells[at].is_field; at = screen_next(screen, at))
+        room++;
+    return screen_is_input(screen, start) ? room : 0;
+}
+
+bool keyboard_enter(struct station *station, struct span text)
+{
+    unsigned start = start_of_input(station);
+    uint8_t code;
+
+    if (text.len > room_from(&station->screen, start))
+        return false;
+    station_unlock(station);
+    if (text.len > 0) {
+        station->screen.cursor = start;
+        erase_to_end_of_field(station);
+    }
+    while (span_take_u8(&text, &code))
+        type(station, code);
+    raise_attention(station, AID_ENTER);
+    return true;
+}

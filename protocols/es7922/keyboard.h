@@ -49,3 +49,10 @@ bool keyboard_must_wait(const struct station *station, struct stroke stroke);
  * raised an attention: `station->aid` is set, and the host must be told.
  */
 bool keyboard_press(struct station *station, struct stroke stroke);
+
+/*
+ * Puts EBCDIC `text` in place of what the cursor's field holds, or else the next input field, and
+ * presses Enter. Without text it only presses Enter. False, with nothing done, if there is no room.
+ * The host must not have the keyboard.
+ */
+bool keyboard_enter(struct station *station, struct span text);

@@ -10,6 +10,7 @@ enum query_code {
     QUERY_COLOUR = 0x86,
     QUERY_HIGHLIGHTING = 0x87,
     QUERY_REPLY_MODES = 0x88,
+    QUERY_DATA_MANAGEMENT = 0x95,
     QUERY_IMPLICIT_PARTITION = 0xA6,
     QUERY_NULL = 0xFF,
 };
@@ -88,6 +89,15 @@ static void reply_modes(const struct query_device *device UNUSED, struct buf *ou
     APPEND(out, REPLY_FIELD, REPLY_EXTENDED_FIELD, REPLY_CHARACTER);
 }
 
+/* This is what makes IND$FILE choose DFT mode. */
+static void data_management(const struct query_device *device UNUSED, struct buf *out)
+{
+    APPEND(out, 0x00, 0x00);
+    buf_append_u16(out, QUERY_TRANSFER_MAX);
+    buf_append_u16(out, QUERY_TRANSFER_MAX);
+    APPEND(out, 1, 0x01); /* one subset: copying files */
+}
+
 static void implicit_partition(const struct query_device *device, struct buf *out)
 {
     APPEND(out, 0x00, 0x00, 11, 0x01, 0x00); /* one parameter of 11 bytes: a display's sizes */
@@ -108,6 +118,7 @@ static const struct {
     {QUERY_COLOUR, colour},
     {QUERY_HIGHLIGHTING, highlighting},
     {QUERY_REPLY_MODES, reply_modes},
+    {QUERY_DATA_MANAGEMENT, data_management},
     {QUERY_IMPLICIT_PARTITION, implicit_partition},
 };
 

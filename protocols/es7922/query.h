@@ -3,6 +3,8 @@
 
 #include "protocols/base/buf.h"
 
+enum { QUERY_TRANSFER_MAX = 16 * 1024 }; /* the longest record of a DFT transfer, either way */
+
 /* What the replies tell of. */
 struct query_device {
     unsigned model;

@@ -148,3 +148,23 @@ void render_row(struct renderer *renderer, struct glyph *glyphs)
         }
     }
 }
+
+void render_text(const struct screen *screen, const struct font *font, struct buf *out)
+{
+    struct renderer renderer = render_start(screen, font);
+    struct glyph glyphs[SCREEN_COLUMNS_MAX] = {0};
+
+    for (unsigned row = 0; row < screen->rows; row++) {
+        size_t end = buf_len(out);
+
+        render_row(&renderer, glyphs);
+        for (unsigned column = 0; column < screen->columns; column++) {
+            uint16_t code = (uint16_t)glyphs[column].bits;
+
+            utf8_append(out, code ? code : ' ');
+            end = code > ' ' ? buf_len(out) : end;
+        }
+        buf_truncate(out, end);
+        buf_append_u8(out, '\n');
+    }
+}

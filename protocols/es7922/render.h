@@ -23,3 +23,8 @@ struct renderer render_start(const struct screen *screen, const struct font *fon
 
 /* Gives a glyph for each column of the next row. A hidden field comes out blank. */
 void render_row(struct renderer *renderer, struct glyph *glyphs);
+
+enum { RENDER_TEXT_MAX = 27 * (3 * SCREEN_COLUMNS_MAX + 1) + 1 };
+
+/* Each row as a line of UTF-8, without its trailing blanks. */
+void render_text(const struct screen *screen, const struct font *font, struct buf *out);

@@ -1,6 +1,7 @@
 #include "protocols/es7922/station.h"
 
 #include "protocols/es7922/query.h"
+#include "protocols/es7922/transfer/transfer.h"
 #include "protocols/es7922/write.h"
 
 enum { PARTITION_IMPLICIT = 0x00, PARTITION_QUERY = 0xFF };
@@ -29,9 +30,17 @@ void station_unlock(struct station *station)
     station->insert = false;
 }
 
+/* After a transfer's attention, any read gives the transfer's reply. */
+static bool read_transfer(const struct station *station, uint8_t aid, struct buf *reply)
+{
+    return aid == AID_STRUCTURED_FIELD && station->transfer &&
+           buf_append(reply, buf_span(&station->transfer->dft.reply));
+}
+
 void station_read_modified(const struct station *station, struct buf *reply)
 {
-    read_modified(&station->screen, &station->format, station->aid, false, reply);
+    if (!read_transfer(station, station->aid, reply))
+        read_modified(&station->screen, &station->format, station->aid, false, reply);
 }
 
 static void restore_keyboard(struct station *station)
@@ -100,13 +109,16 @@ static bool read_command(const struct station *station, uint8_t command, uint8_t
                          struct buf *reply)
 {
     bool all = command == COMMAND_RMA || command == COMMAND_SNA_RMA;
+    bool whole = command == COMMAND_RB || command == COMMAND_SNA_RB;
 
-    if (command == COMMAND_RB || command == COMMAND_SNA_RB)
-        read_buffer(&station->screen, &station->format, aid, reply);
-    else if (all || command == COMMAND_RM || command == COMMAND_SNA_RM)
-        read_modified(&station->screen, &station->format, aid, all, reply);
-    else
+    if (!all && !whole && command != COMMAND_RM && command != COMMAND_SNA_RM)
         return false;
+    if (read_transfer(station, aid, reply))
+        return true;
+    if (whole)
+        read_buffer(&station->screen, &station->format, aid, reply);
+    else
+        read_modified(&station->screen, &station->format, aid, all, reply);
     return true;
 }
 
@@ -196,7 +208,9 @@ static const char *structured_field(struct station *station, struct span body, s
         return to_partition(station, body, set_reply_mode);
     case SF_OUTBOUND_3270DS:
         return to_partition(station, body, write_command);
-    case SF_TRANSFER_DATA: /* no transfer is under way */
+    case SF_TRANSFER_DATA:
+        if (station->transfer)
+            dft_receive(station->transfer, body);
         return NULL;
     default:
         return "a structured field is unknown";

@@ -33,7 +33,8 @@ struct station {
     enum lock lock;
     enum paste_state paste;
     enum dialogue dialogue;
-    unsigned line_start; /* where the operator's part of a dialogue begins */
+    unsigned line_start;       /* where the operator's part of a dialogue begins */
+    struct transfer *transfer; /* NULL unless one is under way */
     bool insert;
     bool alarm; /* whoever sounds it clears it */
 };

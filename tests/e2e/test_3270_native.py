@@ -310,3 +310,10 @@ def test_pr3287_is_given_the_printer_of_a_logged_in_display(own, start_gateway, 
               e.header(e.PRINT_EOJ))
     assert line.receive() == e.header(e.RESPONSE, 0, 5) + b"\0"
     printer.wait_for_log("^INVOICE$")
+
+
+def test_a_host_of_another_type_is_refused_in_one_sentence(own, start_gateway, closed_port):
+    gateway = start_gateway({"listeners": TELNET, "hosts": {
+        "cyber": {"type": "mode4a", "address": closed_port.address}}})
+    answer = e.plain_client(gateway.connect(0)).receive()
+    assert h.ebcdic("cyber is not for 3270 emulators: use ssh or telnet.") in answer

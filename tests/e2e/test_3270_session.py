@@ -9,6 +9,7 @@ import pytest
 
 from support import clients
 from support import host3270 as h
+from support.gateway import password_hash
 from support.system import wait_until
 
 F1, F11, INSERT, RESET = "\x1bOP", "\x1b[23~", "\x1b[2~", "\x12"
@@ -128,12 +129,12 @@ def test_a_hidden_field_never_reaches_the_client(serve):
 
 
 def test_keys_typed_before_the_host_has_answered_arrive_in_order(serve):
-    session = Session(serve)
-    words = [f"word{n:015}" for n in range(300)]  # more than the type-ahead queue holds
+    session = Session(serve, h.form("READY", width=300))
+    words = [f"word{n:0295}" for n in range(20)]  # more than the type-ahead queue holds
     session.terminal.send("".join(word + "\r" for word in words))
     for word in words:
         assert h.parse_reply(session.line.receive()).texts == [word]
-        session.line.send(h.form("NEXT"))
+        session.line.send(h.form("NEXT", width=300))
 
 
 def test_keys_typed_before_the_first_screen_wait_for_it(serve):
@@ -274,3 +275,44 @@ def test_tmux_shows_a_full_screen_to_its_last_cell(own, start_gateway, tmp_path)
             wait_until(lambda: tmux("capture-pane", "-p").splitlines() == [row] * 24, repr(row))
     finally:
         tmux("kill-server")
+
+
+CYRILLIC, LATIN = "\x1b[1;7Q", "\x1b[1;7P"
+
+
+@pytest.mark.parametrize("keymap", ["standard", "es7927"])
+def test_cyrillic_lays_the_russian_letters_over_a_latin_keyboard(serve, keymap):
+    session = Session(serve, h.form("READY", width=60), codepage="dkoi", keymap=keymap)
+    session.terminal.send(CYRILLIC + "Ghbdtn? vbh/ `[]~#1 я" + pasted("qw"))
+    session.wait_for_status("Cyrillic")
+    session.terminal.send(LATIN + "er\x07kCyrillic\rqwerty")
+    session.terminal.wait_for("Привет, мир. ёхъЁ№1 яqwerйцукен")
+    session.terminal.send("\r")
+    assert session.line.receive()[6:8].hex() == "dcaa"  # Пр in DKOI
+
+
+def test_the_es7927_keymap_is_the_papers(serve):
+    session = Session(serve, keymap="es7927")
+    for keys, aid in [("\x1b[1;2P", h.PF[11]), ("\x1b[1;2Q", h.PF[12]), (F11, h.PF[11]),
+                      ("\x1b[1;2R" + F1, h.PF[1]), ("\x07kPF15\r", h.PF[15]), ("\x1b[1;3Q", h.PA2)]:
+        assert session.reply_to(keys).aid == aid
+    assert session.reply_to("abcd\x1b[D\x1b[D\x1b[F\r").texts == ["ab"]
+
+
+def test_under_es7927_a_lone_esc_detaches_a_logged_in_user_only(own, start_gateway):
+    gateway = start_gateway({
+        "listeners": [{"protocol": "telnet"}, {"protocol": "telnet", "auth": "none", "host": "mvs"}],
+        "users": {"anna": {"password_hash": password_hash("pw")}},
+        "hosts": {"mvs": own(h.Host3270(h.form("READY"))).host(keymap="es7927")}})
+    visitor, anna = gateway.socket(1), gateway.socket(0)
+    anna.log_in("anna", "pw")
+    for terminal in (visitor, anna):
+        terminal.wait_for("READY")
+        terminal.send("kept\x1b")
+        terminal.wait_for("kept")
+    anna.wait_for("Detached.")
+    visitor.send("on")
+    visitor.wait_for("kepton")
+    again = gateway.socket(0)
+    again.log_in("anna", "pw")
+    again.wait_for("kept")

@@ -133,7 +133,7 @@ static void erase_reset_and_outbound_3270ds_set_the_size(void **state)
 static void a_query_gets_the_replies_that_its_summary_lists(void **state)
 {
     struct bench *bench = *state;
-    struct span summary = BYTES("\x80\x81\x84\x85\x86\x87\x88\xA6"), body = {0};
+    struct span summary = BYTES("\x80\x81\x84\x85\x86\x87\x88\x95\xA6"), body = {0};
     uint16_t length = 0;
 
     assert_null(receive(bench, BYTES("\xF3\x00\x05\x01\xFF\x02")));

@@ -1,0 +1,365 @@
+"""`ssh … get`, `put`, `type` and `screen`, with OpenSSH, against the tests' IND$FILE host."""
+
+import contextlib
+import itertools
+import random
+import subprocess
+import threading
+
+import pytest
+
+from support import clients, indfile, recordings
+from support import host3270 as h
+from support.gateway import password_hash
+from support.indfile import IndFileHost
+from support.operator import operate, status
+from support.s3270 import S3270
+from support.system import TIMEOUT, wait_until
+
+MODES = pytest.mark.parametrize("mode", ["cut", "dft"])
+EVERY_BYTE = bytes(range(256)) + random.Random(1).randbytes(40000)
+RUSSIAN = "Съешь же ещё этих мягких французских булок, [да] выпей ЧАЮ!\n"
+MEGABYTE = 1024 * 1024
+
+
+def iconv(data, source, target):
+    return subprocess.run(["iconv", "-f", source, "-t", target], input=data, check=True,
+                          capture_output=True).stdout
+
+
+class Desk:
+    """Anna, with a session on the host, and a shell to give commands from."""
+
+    def __init__(self, gateway, host, key):
+        self.gateway, self.host, self._key = gateway, host, key
+
+    def attach(self):
+        self.terminal = self.gateway.socket(rows=44)
+        self.terminal.log_in("anna+mvs", "pw")
+        return self.terminal
+
+    def start(self, *words, user="anna+mvs", options=(), **pipes):
+        ssh = clients.ssh_command(*self.gateway.address("ssh"), user, self._key.path, options)
+        streams = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+        return subprocess.Popen([*ssh, *words], **{**streams, **pipes})
+
+    def run(self, *words, input=b"", status=0, **options):
+        """Gives the output, or the messages of a command that is to fail."""
+        with self.start(*words, **options) as process:
+            return self.finish(process, input, status)
+
+    def finish(self, process, input=b"", status=0):
+        try:
+            output, messages = process.communicate(input, timeout=4 * TIMEOUT)
+        finally:
+            process.kill()
+        assert process.returncode == status, messages
+        self.messages = messages.decode()
+        return self.messages if status else output
+
+    def assert_usable(self):
+        assert b"DID TIME READY" in self.run("type --until DID TIME")
+
+
+@pytest.fixture
+def open_desk(own, start_gateway, make_ssh_key):
+    def start(host="dft", limits={}, **settings):
+        host = own(IndFileHost(host) if isinstance(host, str) else host)
+        key = make_ssh_key()
+        user = {"password_hash": password_hash("pw"), "ssh_keys": [key.public]}
+        gateway = start_gateway({
+            "listeners": [{"protocol": "ssh"}, {"protocol": "telnet"}], "limits": limits,
+            "users": {"anna": user, "boris": user},
+            "hosts": {"mvs": host.host(**settings), "other": host.host()}})
+        desk = Desk(gateway, own(host), key)
+        desk.attach().wait_for(lambda: host.calls)
+        return desk
+
+    return start
+
+
+@MODES
+def test_the_tests_host_is_proved_by_s3270(own, tmp_path, mode):
+    host = own(IndFileHost(mode))
+    s3270 = own(S3270(host.address))
+    text = "".join(map(chr, [*range(0x21, 0x7F), *range(0xA1, 0x100)]))
+    for kind, content in ("binary", EVERY_BYTE), ("ascii", f"{text}\n\nend\n".encode() * 50):
+        (tmp_path / "sent").write_bytes(content)
+        for direction, name in ("send", "sent"), ("receive", kind):
+            s3270.wait_for("READY")
+            s3270.run(f"Transfer(Direction={direction},HostFile=DATA,LocalFile={tmp_path / name},"
+                      f"Host=tso,Mode={kind})")
+        assert (tmp_path / kind).read_bytes() == content
+        stored = host.files["DATA"]
+        assert b"".join(stored) == content if kind == "binary" else stored[0] == h.ebcdic(text)
+
+
+def sample(size, binary):
+    """Mostly long runs of letters, which the tests' host codes quickly."""
+    if binary:
+        return (EVERY_BYTE + bytes(range(0x41, 0x5B)) * (size // 26))[:size]
+    line = b"x[]^|~\t" + b"The quick brown fox " * 50 + b"jumps\n"
+    return (line * (size // len(line)) + b"z" * (size % len(line)))[:-1] + b"\n" if size else b""
+
+
+@MODES
+@pytest.mark.parametrize("options", [[], ["--binary"]], ids=["text", "binary"])
+def test_files_of_0_bytes_to_10_mb_come_back_the_same(open_desk, mode, options):
+    desk = open_desk(mode)
+    for size in (0, 1, 16357, 10 * MEGABYTE):
+        content = sample(size, binary=bool(options))
+        assert desk.run("put", *options, "DATA", input=content) == b""
+        assert f"DATA: {size} bytes sent." in desk.messages
+        if options:
+            assert b"".join(desk.host.files["DATA"]) == content
+        assert desk.run("get", "DATA", *options) == content
+
+
+@pytest.mark.parametrize("mode, charset, iconv_name", [
+    ("cut", "utf8", "UTF-8"), ("dft", "koi8r", "KOI8-R"), ("cut", "cp866", "CP866"),
+    ("dft", "mik", "MIK"), ("dft", "CP1251", "CP1251")])
+def test_russian_text_passes_to_dkoi_and_back(open_desk, mode, charset, iconv_name):
+    text = RUSSIAN.replace("ё", "е") if charset == "mik" else RUSSIAN
+    local = iconv(text.encode(), "UTF-8", iconv_name)
+    desk = open_desk(mode, codepage="dkoi")
+    desk.run("put", "--charset", charset, "TEXT", input=local)
+    assert desk.host.files["TEXT"] == [iconv(text[:-1].encode(), "UTF-8", "IBM1025")]
+    assert desk.run("get", f"--charset={charset}", "TEXT") == local
+
+
+def test_a_file_as_windows_saves_it_gives_the_same_data_set(open_desk):
+    desk = open_desk(codepage="dkoi")
+    text = RUSSIAN + "\n  last\n"
+    desk.run("put", "CLEAN", input=text.encode())
+    crlf = text.replace("\n", "\r\n")
+    for saved in crlf.encode("utf-8-sig"), crlf.encode("utf-16"), crlf[:-2].encode() + b"\x1a":
+        desk.run("put", "SAVED", input=saved)
+        assert desk.host.files["SAVED"] == desk.host.files["CLEAN"]
+
+
+def test_the_options_shape_the_command_and_the_records(open_desk):
+    desk = open_desk("cut", codepage="dkoi")
+    desk.run("put --upper --recfm FB --lrecl 8 --blksize 800", "'SYS1.LIB($A#)'",
+             input="job ёж\n\n".encode())
+    assert desk.run("get", "--keep-blanks", "'SYS1.LIB($A#)'") == "JOB ЁЖ  \n        \n".encode()
+    assert desk.run("get", '"\'SYS1.LIB($A#)\'"') == "JOB ЁЖ\n\n".encode()
+    desk.run("put --system vm --recfm v --lrecl 4 profile.exec.a", input=b"four\n")
+    assert desk.run("get --binary 'profile exec a' --system vm") == h.ebcdic("four")
+    assert desk.host.commands == [
+        "IND$FILE PUT 'SYS1.LIB($A#)' ASCII CRLF RECFM(F) LRECL(8) BLKSIZE(800)",
+        *["IND$FILE GET 'SYS1.LIB($A#)' ASCII CRLF"] * 2,
+        "IND$FILE PUT profile exec a (ASCII CRLF RECFM V LRECL 4", "IND$FILE GET profile exec a"]
+
+
+def test_text_that_cannot_be_carried_is_an_error_that_names_its_line(open_desk):
+    desk = open_desk()
+    for options, content, message in [
+            ("--recfm f", b"a\n" + b"x" * 81, "line 2: it has 81 characters, and a record holds 80"),
+            ("", "a\n\nЖ\n".encode(), "line 3: code page 037 has no Ж (U+0416)"),
+            ("", b"a\n\xe9t\xe9\n", "line 2: the byte E9 is not UTF-8 text")]:
+        assert message in desk.run("put", options, "DATA", input=content, status=1)
+    assert not desk.host.commands
+    late = b"line\n" * 100000 + "Ж".encode()
+    assert "line 100001: code page" in desk.run("put DATA", input=late, status=1)
+    assert desk.host.outcomes == [indfile.CANCELLED]
+    desk.host.default_lrecl = 10
+    assert "line 2, with 11" in desk.run("put DATA", input=b"a\n0123456789x\n", status=1)
+    desk.host.files["DATA"] = [h.ebcdic("plain"), h.ebcdic("café")]
+    assert "line 2: KOI8-R has no é" in desk.run("get --charset koi8r DATA", status=1)
+
+
+def test_a_name_cannot_type_anything_else_and_there_is_no_shell(open_desk):
+    desk = open_desk()
+    for line in ["get 'A;LOGOFF'", 'get "A\nLOGOFF"', "put A APPEND", "get --system vm A B#LOGOFF",
+                 "ls -l", "get `id`"]:
+        assert "See `help`" in desk.run(line, status=2)
+    assert "use ssh -T" in desk.run("get A", options=["-tt"], status=2)
+    assert b"--keep-blanks" in desk.run("get --help")
+    assert not desk.host.commands
+
+
+def test_type_and_screen_act_on_the_users_own_last_used_session(open_desk):
+    desk = open_desk()
+    desk.terminal.wait_for("READY")
+    first, second = desk.terminal, desk.attach()
+    second.wait_for("READY")
+    first.send("half typed")
+    first.wait_for("half typed")
+    screen = desk.run("type", "LISTDS 'SYS1.MACLIB'  MEMBERS").decode()
+    assert screen == " DID LISTDS 'SYS1.MACLIB'  MEMBERS READY" + "\n" * 24
+    first.wait_for("DID LISTDS")
+    second.close()
+    first.close()
+    desk.gateway.wait_for_event("session_detached", count=2)
+    assert desk.run("screen", user="anna").decode() == screen
+    assert b"DID two words" in desk.run("type --until DID \"two words\"")
+    assert "did not come to hold" in desk.run("screen --until NEVER --timeout 1", status=1)
+    assert "U+0416 cannot be typed" in desk.run("type Ж", status=1)
+    for user in ("boris+mvs", "anna+other"):
+        assert "You have no session" in desk.run("screen", user=user, status=1)
+    assert "LISTDS" not in desk.gateway.log
+
+
+def test_screen_leaves_out_hidden_fields_and_type_may_end_the_session(open_desk):
+    host = h.Host3270(h.form("LOGON", attribute=h.HIDDEN) + h.ebcdic("SECRET"))
+    desk = open_desk(host)
+    line = host.accept()
+    desk.terminal.wait_for("LOGON")
+    assert desk.run("screen").split() == [b"LOGON"]
+    assert "no input field with room for 21" in desk.run("type", "x" * 21, status=1)
+    with desk.start("type LOGOFF") as process:
+        assert h.parse_reply(line.receive()).texts == ["LOGOFF"]
+        line.send(h.EW + h.KEEP_LOCKED + h.ebcdic("BYE"))
+        line.close()
+        assert desk.finish(process).split() == [b"BYE"]
+
+
+def test_an_anonymous_visitor_has_no_commands(own, start_gateway):
+    gateway = start_gateway({"hosts": {"mvs": own(h.Host3270(h.form("PRIVATE"))).host()}})
+    gateway.socket().wait_for("PRIVATE")
+    ssh = gateway.ssh("mvs", command=["screen"])
+    assert ssh.wait_exit() == 1 and "only for users who log in" in ssh.text
+
+
+@contextlib.contextmanager
+def transfer_held_at_its_third_frame(desk, verb, tmp_path, *options):
+    """Gives the ssh process, and a function that lets the host go on, or do something else."""
+    desk.host.files["BIG"] = [b"A" * 4 * MEGABYTE]
+    (tmp_path / "big").write_bytes(desk.host.files["BIG"][0])
+    reached, released, frames, actions = threading.Event(), threading.Event(), itertools.count(), []
+
+    def before_frame(line):
+        if next(frames) == 2:
+            reached.set()
+            released.wait()
+            actions.pop()(line)
+
+    def release(action=lambda line: None):
+        actions.append(action)
+        released.set()
+
+    desk.host.before_frame = before_frame
+    with (tmp_path / "big").open() as file, desk.start(verb, "--binary BIG", *options,
+                                                       stdin=file) as process:
+        try:
+            assert reached.wait(TIMEOUT)
+            yield process, release
+        finally:
+            process.kill()
+            release()
+
+
+def give_up(line):
+    raise indfile.Cancelled
+
+
+@MODES
+@pytest.mark.parametrize("verb", ["get", "put"])
+def test_a_transfer_cut_at_either_end_fails_and_leaves_the_session_usable(
+        open_desk, tmp_path, mode, verb):
+    desk = open_desk(mode)
+    with transfer_held_at_its_third_frame(desk, verb, tmp_path) as (process, release):
+        process.kill()
+    desk.gateway.wait_for_event("disconnected")
+    desk.assert_usable()
+    assert desk.host.outcomes == [indfile.CANCELLED]
+
+    with transfer_held_at_its_third_frame(desk, verb, tmp_path) as (process, release):
+        release(give_up)
+        assert "the host says: " + indfile.CANCELLED in desk.finish(process, None, status=1)
+    desk.assert_usable()
+
+    with transfer_held_at_its_third_frame(desk, verb, tmp_path) as (process, release):
+        release(lambda line: line.close())
+        assert "The session has ended: " in desk.finish(process, None, status=1)
+
+
+def test_keys_wait_for_a_transfer_and_reset_cancels_it(open_desk, tmp_path):
+    desk = open_desk("cut")
+    with transfer_held_at_its_third_frame(desk, "get", tmp_path) as (process, release):
+        desk.terminal.wait_for("X Command")
+        desk.terminal.send("later\r")
+        assert "Another command" in desk.run("type TIME", status=1)
+        release()
+        assert desk.finish(process, None) == desk.host.files["BIG"][0]
+    desk.terminal.wait_for("DID later")
+    with transfer_held_at_its_third_frame(desk, "put", tmp_path) as (process, release):
+        desk.terminal.send("\x12\x1b[1;7Q")
+        desk.terminal.wait_for("Cyrillic")
+        release()
+        assert "Reset was pressed" in desk.finish(process, None, status=1)
+    assert desk.host.outcomes[-1] == indfile.CANCELLED
+
+
+def test_a_kicked_transfer_says_so_and_is_cancelled(open_desk, tmp_path):
+    desk = open_desk()
+    with transfer_held_at_its_third_frame(desk, "put", tmp_path) as (process, _):
+        guest, = (each for each in status(desk.gateway)["sessions"] if each["listener"] == "ssh")
+        assert operate(desk.gateway, "kick", str(guest["id"])).returncode == 0
+        assert "operator" in desk.finish(process, None, status=1)
+    wait_until(lambda: desk.host.outcomes == [indfile.CANCELLED], "the host to be told")
+
+
+def test_a_host_that_refuses_or_falls_silent_is_reported(open_desk, tmp_path):
+    desk = open_desk()
+    assert indfile.NOT_FOUND in desk.run("get NOTHING", status=1)
+    desk.host.installed = False
+    messages = desk.run("get --timeout 1 DATA", status=1)
+    assert "NOT FOUND READY" in messages and "did not start IND$FILE" in messages
+    desk.assert_usable()
+    desk.host.installed = True
+    with transfer_held_at_its_third_frame(desk, "get", tmp_path, "--timeout 2") as (process, _):
+        messages = desk.finish(process, None, status=1)
+        assert "stopped answering" in messages and "\rBIG: 32000 bytes" in messages
+
+
+def test_a_reader_that_lags_holds_the_host_up_and_loses_nothing(open_desk):
+    desk = open_desk()
+    desk.host.files["BIG"] = [b"A" * 8 * MEGABYTE]
+    frames = []
+    desk.host.before_frame = frames.append
+    with desk.start("get --binary BIG") as process:
+        wait_until(lambda: len(frames) * 16000 > 1.9 * MEGABYTE, "ssh's window to fill")
+        desk.run("screen")
+        assert not desk.host.outcomes
+        assert desk.finish(process) == desk.host.files["BIG"][0]
+
+
+def unescape(record):
+    return record[:-2].replace(b"\xff\xff", b"\xff")
+
+
+@recordings.needs_recordings
+@pytest.mark.parametrize("name, model, arguments, exit_status", [
+    ("ft_cut", 2, "--system vm ft text a", 1), ("ft_dft", 4, "fttext", 0)])
+def test_a_recorded_transfer_gets_the_answers_that_x3270_gave(
+        open_desk, name, model, arguments, exit_status):
+    turns = [(from_host, recordings.split_after_records(data))
+             for from_host, data in recordings.packets(name)[2:]]
+    answers = [unescape(records[0]) for from_host, records in turns if not from_host]
+    if name == "ft_cut":
+        frames = [answer[11:] for answer in answers if answer[3:7] == b"\x11\x40\xc2\xc1"]
+        frames[-2] = frames[-2][:frames[-2].rindex(h.ebcdic("*NK")) + 3]
+        content = indfile.cut_decode(b"".join(frames[:-1]))
+    else:
+        content = b"".join(dict.fromkeys(a[17:] for a in answers if a[3:6] == b"\xd0\x46\x05"))
+    text = content.translate(indfile.TO_EBCDIC).decode("cp037").encode()
+
+    host = h.Host3270()
+    desk = open_desk(host, model=model)
+    line = host.accept()
+    last = max(number for number, (from_host, records) in enumerate(turns)
+               if from_host and any(b"TRANS0" in r or h.ebcdic("TRANS0") in r for r in records))
+    with desk.start("put", arguments) as process:
+        process.stdin.write(text)
+        process.stdin.close()
+        process.stdin = None
+        for from_host, records in turns[:last + 2]:
+            if from_host:
+                line.socket.sendall(b"".join(records))
+            elif (expected := unescape(records[0]))[3:5] == b"\x81\x80":  # a query reply
+                assert b"\x81\x95" in line.receive()
+            else:
+                assert line.receive() == expected
+        desk.finish(process, None, exit_status)
+    assert "split lines" in desk.messages if exit_status else "bytes sent" in desk.messages
