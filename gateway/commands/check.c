@@ -37,9 +37,10 @@ static void print_row(const struct host_config *host, const struct row_config *r
     int digits = host->type->number_digits;
 
     if (row->kind == ROW_NUMBERED && row->first == row->last)
-        snprintf(place, sizeof place, "%0*X", digits, row->first);
+        snprintf(place, sizeof place, digits > 0 ? "%0*X" : "%0*u", digits, row->first);
     else if (row->kind == ROW_NUMBERED)
-        snprintf(place, sizeof place, "%0*X-%0*X", digits, row->first, digits, row->last);
+        snprintf(place, sizeof place, digits > 0 ? "%0*X-%0*X" : "%0*u-%0*u", digits, row->first,
+                 digits, row->last);
     else if (row->label)
         snprintf(place, sizeof place, "%s%s", row->kind == ROW_SHARED ? "group " : "", row->label);
     else
@@ -61,6 +62,8 @@ static void print_host(const struct host_config *host)
     printf("\nHost %s: %s ", host->name, host->type->name);
     if (host->listens)
         printf("dialling in to %s", address_format(&host->listen, local));
+    else if (remote->port == 0)
+        fputs("at each row's own address", stdout);
     else
         printf(strchr(remote->host, ':') ? "at [%s]:%u" : "at %s:%u", remote->host, remote->port);
     printf("%s%s", host->tls ? " over TLS" : "", host->record ? ", recorded" : "");

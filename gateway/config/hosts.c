@@ -1,3 +1,4 @@
+#include <stdio.h>
 #include <strings.h>
 
 #include "gateway/config/sections.h"
@@ -41,11 +42,13 @@ static bool overlap(const struct row_config *a, const struct row_config *b)
 static void report_overlap(struct value value, const struct host_config *host, size_t earlier,
                            const struct row_config *row)
 {
-    if (row->kind == ROW_NUMBERED)
-        value_fault(value, "overlaps terminals[%zu], which has %0*X too", earlier,
-                    host->type->number_digits, MAX_OF(row->first, host->rows[earlier].first));
-    else
-        value_fault(value, "overlaps terminals[%zu], which has %s too", earlier, row->label);
+    int digits = host->type->number_digits;
+    char number[CONFIG_NAME_SIZE];
+
+    snprintf(number, sizeof number, digits > 0 ? "%0*X" : "%0*u", digits,
+             MAX_OF(row->first, host->rows[earlier].first));
+    value_fault(value, "overlaps terminals[%zu], which has %s too", earlier,
+                row->kind == ROW_NUMBERED ? number : row->label);
 }
 
 static void read_row(struct value value, const struct host_config *host, struct row_config *row)
@@ -135,7 +138,10 @@ static void read_link(struct object *object, struct host_config *host)
         }
         object_refuse(object, "allow", "only a host with \"listen\" has this key");
     }
-    value_endpoint(object_required(object, "address"), &host->address);
+    struct value address = object_optional(object, "address");
+
+    address.required = !host->type->syntax->may_lack_address;
+    value_endpoint(address, &host->address);
     host->tls = read_tls(object_optional(object, "tls"));
 }
 

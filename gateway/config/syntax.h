@@ -10,6 +10,8 @@
 struct host_syntax {
     /* The host may dial in: `listen` and `allow` can stand in place of `address`. */
     bool may_listen;
+    /* The loader does not insist on `address`: the type knows when rows can stand in for it. */
+    bool may_lack_address;
 
     /* Fills `settings`. */
     void (*read_host)(struct object *object, struct host_config *host);

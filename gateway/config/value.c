@@ -211,48 +211,67 @@ bool value_number(struct value value, unsigned least, unsigned most, unsigned *n
     return true;
 }
 
-static bool take_hex(const char **text, int digits, unsigned *number)
+static bool take_bound(const char **text, int base, unsigned most, unsigned *number)
 {
     char *end;
 
     *text += strspn(*text, " ");
     if (!isxdigit((unsigned char)**text))
         return false;
-    unsigned long found = strtoul(*text, &end, 16);
+    unsigned long found = strtoul(*text, &end, base);
+    bool taken = end != *text && found <= most;
+
     *number = (unsigned)found;
     *text = end;
     skip_zero_fraction(text);
     *text += strspn(*text, " ");
-    return found >> 4 * digits == 0;
+    return taken;
 }
 
-static bool parse_hex_range(const char *text, int digits, unsigned *first, unsigned *last)
+static bool parse_range(const char *text, int base, unsigned most, unsigned *first, unsigned *last)
 {
-    if (!take_hex(&text, digits, first))
+    if (!take_bound(&text, base, most, first))
         return false;
     *last = *first;
     if (*text == '\0')
         return true;
-    return *text++ == '-' && take_hex(&text, digits, last) && *text == '\0' && *first <= *last;
+    return *text++ == '-' && take_bound(&text, base, most, last) && *text == '\0' &&
+           *first <= *last;
 }
 
-bool value_hex_range(struct value value, int digits, unsigned *first, unsigned *last)
+static bool read_range(struct value value, const char *expected, int base, unsigned most,
+                       unsigned *first, unsigned *last)
 {
-    char expected[96];
+    const char *text = value_text(value, expected);
     unsigned low, high;
 
-    snprintf(expected, sizeof expected,
-             "a hexadecimal number of up to %d digits, or a rising range FIRST-LAST", digits);
-    const char *text = value_text(value, expected);
     if (!text)
         return false;
-    if (!parse_hex_range(text, digits, &low, &high)) {
+    if (!parse_range(text, base, most, &low, &high)) {
         value_reject(value, expected, NULL);
         return false;
     }
     *first = low;
     *last = high;
     return true;
+}
+
+bool value_hex_range(struct value value, int digits, unsigned *first, unsigned *last)
+{
+    char expected[96];
+
+    snprintf(expected, sizeof expected,
+             "a hexadecimal number of up to %d digits, or a rising range FIRST-LAST", digits);
+    return read_range(value, expected, 16, (unsigned)((1ULL << 4 * digits) - 1), first, last);
+}
+
+bool value_range(struct value value, unsigned most, unsigned *first, unsigned *last)
+{
+    char expected[96];
+
+    snprintf(expected, sizeof expected,
+             "a decimal number from 0 to %u, or a rising range FIRST-LAST", most);
+    return read_range(value, expected, 10, most, first, last);
 }
 
 const char *value_name(struct value value)

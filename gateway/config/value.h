@@ -49,6 +49,9 @@ bool value_number(struct value value, unsigned least, unsigned most, unsigned *n
 /* A number or FIRST-LAST: hexadecimal, of at most `digits`. */
 bool value_hex_range(struct value value, int digits, unsigned *first, unsigned *last);
 
+/* The same in decimal, from 0 to `most`. */
+bool value_range(struct value value, unsigned most, unsigned *first, unsigned *last);
+
 const char *value_name(struct value value); /* as config.h has it */
 const char *value_path(struct value value); /* made absolute */
 const char *value_file(struct value value); /* the same, of a file that can be read */

@@ -25,7 +25,10 @@ bool typist_has_room(struct typist *typist)
 
 static void send_echo(struct typist *typist)
 {
-    session_echo(typist->session, buf_span(&typist->echo));
+    if (typist->translate_echo && buf_len(&typist->echo) > 0)
+        typist->translate_echo(typist, buf_span(&typist->echo));
+    else
+        session_echo(typist->session, buf_span(&typist->echo));
     buf_clear(&typist->echo);
     if (typist->stalled)
         session_want_input(typist->session);

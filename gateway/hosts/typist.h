@@ -11,6 +11,8 @@ struct typist {
     struct session *session;
     struct editor editor;
     struct buf echo;
+    /* Optional: writes the echo itself, for a screen that is not plain ANSI. */
+    void (*translate_echo)(struct typist *typist, struct span echo);
     bool stalled; /* a key was turned down for want of room for its echo */
 };
 

@@ -4,6 +4,7 @@
 
 #include "gateway/admin/trace.h"
 #include "gateway/hosts/mode4a/ledger.h"
+#include "gateway/hosts/output_ring.h"
 
 /* The paper's form: site, station and code as they came in, and then as they went out. */
 static void trace(const struct concentrator *concentrator, const struct mode4a_frame *reply)
@@ -144,19 +145,13 @@ static bool configure(struct concentrator *concentrator)
 {
     struct host *host = concentrator->host;
     const struct mode4a_settings *settings = host->config->settings;
-    size_t sites = 0;
 
     concentrator->settings = settings;
     concentrator->receiver.dialect = settings->dialect;
     host->session_limit = settings->max_active;
     for (size_t i = 0; i < MODE4A_SITES; i++)
         post_configure(&concentrator->posts[i]);
-    LIST_EACH (struct terminal, terminal, &host->terminals, link)
-        sites++;
-    if (!ring_configure(&concentrator->ring, settings->ring_bytes, sites))
-        return false;
-    host->counters.ring_size = settings->ring_bytes;
-    return true;
+    return output_ring_configure(&concentrator->ring, host, settings->ring_bytes);
 }
 
 void concentrator_reconfigure(struct host *host, const struct host_config *old)
