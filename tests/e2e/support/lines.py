@@ -1,9 +1,10 @@
 """What the tests of hosts with lines share: a port for the gateway to dial, and its users."""
 
+import http.client
 import re
 import select
 import socket
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -63,3 +64,14 @@ def resident_kb(gateway: Gateway) -> int:
 
 # ASan keeps freed memory for a while, which would look like growth.
 NO_QUARANTINE = {"ASAN_OPTIONS": "quarantine_size_mb=0:thread_local_quarantine_size_kb=0"}
+
+# Listeners for ring_used().
+METERED = [{"protocol": "ssh", "auth": "none"}, {"protocol": "telnet", "auth": "none"},
+           {"protocol": "http", "auth": "none", "metrics": True}]
+
+
+def ring_used(gateway: Gateway) -> int:
+    with closing(http.client.HTTPConnection(*gateway.address("http"), TIMEOUT)) as connection:
+        connection.request("GET", "/metrics")
+        metrics = connection.getresponse().read()
+    return int(re.findall(rb"ring_used_bytes{.*} (\d+)", metrics)[0])
