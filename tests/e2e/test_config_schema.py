@@ -16,12 +16,16 @@ SCHEMA_FILE = ROOT / "config/termgate.schema.json"
 SCHEMA = json.loads(SCHEMA_FILE.read_text())
 VALIDATOR = jsonschema.Draft7Validator(SCHEMA)
 EXAMPLES = sorted(set((ROOT / "config").glob("*.json")) - {SCHEMA_FILE})
-MANUAL = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("configuration", "mode4a"))
+MANUAL = "".join((ROOT / f"docs/{page}.md").read_text()
+                 for page in ("configuration", "mode4a", "channel"))
 ROWS = "hosts/mvs/terminals"
 
 OTHER_HOSTS = {
     "hosts/cyber": {"type": "mode4a", "address": "127.0.0.1:6671", "terminals": [{"site": "70"}]},
     "hosts/caller": {"type": "mode4a", "listen": "127.0.0.1:6672"},
+    "hosts/es": {"type": "channel", "address": "127.0.0.1:7922", "terminals": [{"device": "C0"}],
+                 "tapes": [{"device": "80", "image": "work.aws", "writable": True}]},
+    "hosts/adapter": {"type": "channel", "listen": "127.0.0.1:7923"},
 }
 
 # Each kind of object in the schema, and where the sample has one or more.
@@ -32,6 +36,9 @@ PLACES = {
     "tn3270_row": [f"{ROWS}/0/"],
     "mode4a": ["hosts/cyber/", "hosts/caller/"],
     "mode4a_row": ["hosts/cyber/terminals/0/"],
+    "channel": ["hosts/es/", "hosts/adapter/"],
+    "channel_row": ["hosts/es/terminals/0/"],
+    "tape": ["hosts/es/tapes/0/"],
     "user": ["users/anna/"],
     "limits": ["limits/"],
     "top": [""],
