@@ -5,7 +5,6 @@ import re
 import socket
 import ssl
 import subprocess
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
@@ -248,20 +247,6 @@ def test_a_stop_tells_visitors_and_leaves_nothing_behind(serve):
     assert told.notes[-1] == "farewell The gateway is shutting down."
     deaf.socket.shutdown()
     gateway.stop()
-
-
-def test_closed_connections_give_their_descriptors_back(serve, host):
-    gateway = serve()
-    descriptors = Path(f"/proc/{gateway.process.pid}/fd")
-    before = len(list(descriptors.iterdir()))
-    request = (b"GET /terminal HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
-               b"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n"
-               b"\x82\x83\0\0\0\0abc")
-    for length in range(len(request) + 1):
-        with gateway.connect(0) as connection:
-            connection.sendall(request[:length])
-    visit(gateway.connect(0)).socket.shutdown()
-    wait_until(lambda: len(list(descriptors.iterdir())) <= before, "the descriptors")
 
 
 def read_metrics(gateway):

@@ -152,7 +152,7 @@ def test_the_screen_fits_any_window_and_model_and_comes_back(start_gateway, brow
     assert not browser.find("#notice").is_displayed()
 
 
-def test_a_page_of_another_origin_gets_no_terminal(start_gateway, browser, own):
+def test_another_origin_gets_no_terminal_and_true_colour_breaks_no_policy(start_gateway, browser, own):
     host = own(Host3270(greeting=form("WELCOME")))
     gateway = start_gateway({"listeners": [{**OPEN, "origins": "https://museum.example"}],
                              "hosts": {"mvs": host.host()}})
@@ -160,3 +160,12 @@ def test_a_page_of_another_origin_gets_no_terminal(start_gateway, browser, own):
     wait_until(browser.find("#notice").is_displayed, "the notice")
     assert ["403" in complaint for complaint in browser.complaints()] == [True]
     assert host.calls == 0
+
+    browser.run("""return import('./xterm.js').then(({Terminal}) => {
+        const terminal = new Terminal();
+        terminal.open(document.getElementById('glass'));
+        terminal.write('\\x1b[38;2;1;2;3mCOLOURED');
+    })""")
+    browser.wait_for("COLOURED")
+    span = browser.driver.find_element("xpath", "//*[@class='xterm-rows']//span[.='COLOURED']")
+    assert span.value_of_css_property("color") == "rgba(1, 2, 3, 1)"

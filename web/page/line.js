@@ -51,6 +51,8 @@ export class Line {
 
   /** @param {Uint8Array} bytes */
   send(bytes) {
+    if (this.#socket.readyState === WebSocket.CONNECTING)
+      this.#socket.addEventListener('open', () => { this.send(bytes); });
     for (let at = 0; at < bytes.length && this.#isOpen; at += MESSAGE_MAX)
       this.#socket.send(bytes.subarray(at, at + MESSAGE_MAX));
   }

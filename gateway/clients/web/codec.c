@@ -119,14 +119,15 @@ static bool send_frame(struct codec *codec)
 {
     bool is_note = buf_len(&codec->note) > 0;
     struct buf *queue = is_note ? &codec->note : &codec->binary;
-    size_t len = MIN_OF(buf_len(queue), (size_t)FRAME_MAX);
+    struct span waiting = buf_span(queue);
+    size_t len = MIN_OF(waiting.len, (size_t)FRAME_MAX);
     uint8_t frame[LWS_PRE + FRAME_MAX];
 
     if (len == 0 && codec->finishing)
         send_close(codec->wsi);
     if (len == 0)
         return true;
-    memcpy(frame + LWS_PRE, buf_span(queue).data, len);
+    memcpy(frame + LWS_PRE, waiting.data, len);
     buf_consume(queue, len);
     if (lws_write(codec->wsi, frame + LWS_PRE, len, is_note ? LWS_WRITE_TEXT : LWS_WRITE_BINARY) <
         0)
@@ -166,9 +167,17 @@ static int on_library(struct lws *wsi, enum lws_callback_reasons reason, void *u
     }
 }
 
+static void destroy_context(void)
+{
+    if (library.context)
+        lws_context_destroy(library.context);
+}
+
+/* The first call closes the library's handles. The second frees them, once the loop has run dry. */
 static void end_library(void *owner UNUSED)
 {
-    lws_context_destroy(library.context);
+    destroy_context();
+    atexit(destroy_context);
     timer_free(library.end);
     library.end = NULL;
     library.stopping = false;
@@ -178,6 +187,24 @@ static void end_library_if_unused(void)
 {
     if (library.stopping && library.codecs == 0)
         timer_start(library.end, 0);
+}
+
+static void do_nothing(lws_sorted_usec_list_t *job UNUSED)
+{
+}
+
+/*
+ * The library wakes every 30 seconds to look after certificates and a parent process, and has
+ * neither here. That job cannot be switched off, but a job of ours leads to the list that holds it.
+ */
+static void cancel_housekeeping(void)
+{
+    lws_sorted_usec_list_t marker = {.cb = NULL};
+
+    lws_sul_schedule(library.context, 0, &marker, do_nothing, LWS_US_PER_SEC);
+    while (marker.list.next)
+        lws_sul_cancel(CONTAINER_OF(marker.list.next, lws_sorted_usec_list_t, list));
+    lws_sul_cancel(&marker);
 }
 
 bool codecs_start(struct buf *errors)
@@ -212,7 +239,9 @@ bool codecs_start(struct buf *errors)
     if (library.end && !library.context)
         library.context = lws_create_context(&settings);
     library.vhost = library.context ? lws_create_vhost(library.context, &settings) : NULL;
-    if (!library.vhost)
+    if (library.vhost)
+        cancel_housekeeping();
+    else
         buf_append_text(errors, "cannot start libwebsockets; is its libuv plug-in installed? "
                                 "Debian calls it libwebsockets-evlib-uv\n");
     return library.vhost != NULL;

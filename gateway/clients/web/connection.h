@@ -58,10 +58,10 @@ void connection_log_refusal(const struct connection *connection, const char *why
 /* Notes what the request for the WebSocket asks for. */
 void visit_prepare(struct connection *connection, const struct request *request);
 
-/* Events of the codec. */
-void visit_begin(void *connection);
-void visit_message(void *connection, enum message_kind kind, struct span bytes);
-void visit_writable(void *connection);
+/* Events of the codec, whose owner is the connection. */
+void visit_begin(void *owner);
+void visit_message(void *owner, enum message_kind kind, struct span bytes);
+void visit_writable(void *owner);
 
 /* Frees the guest, if there is one. With NULL the connection has dropped. */
 void visit_end(struct connection *connection, const struct farewell *farewell);

@@ -25,6 +25,11 @@ FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--d
          "--disable-dev-shm-usage", "--ignore-certificate-errors", "--disable-lcd-text",
          "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"]
 
+# The request for the WebSocket, and a first message.
+UPGRADE = (b"GET /terminal HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
+           b"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n"
+           b"\x82\x83\0\0\0\0abc")
+
 DESKTOP, TABLET, TABLET_UPRIGHT = (1440, 900), (1024, 768), (768, 1024)
 
 
@@ -134,10 +139,10 @@ class WebTerminal:
     def send(self, text: str) -> None:
         self.socket.send_binary(text.encode())
 
-    def wait_for(self, text: str) -> None:
-        while text not in self.text:
-            assert self.close_code is None, f"closed before {text!r}:\n{self.text}"
+    def wait_for(self, text: str, or_closed: bool = False) -> None:
+        while text not in self.text and self.close_code is None:
             self._receive()
+        assert text in self.text or or_closed, f"closed before {text!r}:\n{self.text}"
 
     def wait_closed(self) -> int:
         while self.close_code is None:
