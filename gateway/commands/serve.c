@@ -37,6 +37,7 @@ const struct command serve_command = {
         "Usage: termgate serve -c FILE\n"
         "       termgate serve tn3270://HOST:PORT\n"
         "       termgate serve mode4a://HOST:PORT\n"
+        "       termgate serve telegraph://HOST:PORT\n"
         "\n"
         "Runs in the foreground and logs to stderr. SIGHUP reloads the file. SIGTERM tells the\n"
         "users, then exits.\n"

@@ -6,3 +6,8 @@ target_link_options(termgate-starved PRIVATE -Wl,--wrap=malloc,--wrap=calloc,--w
 
 add_executable(dropper support/dropper.c)
 target_link_libraries(dropper PRIVATE test_support pthread)
+
+# It goes into a program that has no sanitizer runtime.
+add_library(loopback MODULE support/loopback.c)
+target_compile_options(loopback PRIVATE -fno-sanitize=all)
+target_link_options(loopback PRIVATE -fno-sanitize=all)

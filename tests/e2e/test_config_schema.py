@@ -17,7 +17,7 @@ SCHEMA = json.loads(SCHEMA_FILE.read_text())
 VALIDATOR = jsonschema.Draft7Validator(SCHEMA)
 EXAMPLES = sorted(set((ROOT / "config").glob("*.json")) - {SCHEMA_FILE})
 MANUAL = "".join((ROOT / f"docs/{page}.md").read_text()
-                 for page in ("configuration", "mode4a", "channel"))
+                 for page in ("configuration", "mode4a", "telegraph", "channel"))
 ROWS = "hosts/mvs/terminals"
 
 OTHER_HOSTS = {
@@ -26,12 +26,16 @@ OTHER_HOSTS = {
     "hosts/es": {"type": "channel", "address": "127.0.0.1:7922", "terminals": [{"device": "C0"}],
                  "tapes": [{"device": "80", "image": "work.aws", "writable": True}]},
     "hosts/adapter": {"type": "channel", "listen": "127.0.0.1:7923"},
+    "hosts/pdp": {"type": "telegraph", "address": "127.0.0.1:4000", "terminals": [{"line": 0}]},
+    "hosts/mux": {"type": "telegraph", "transport": "multiplexed", "listen": "127.0.0.1:4001"},
 }
 
 # Each kind of object in the schema, and where the sample has one or more.
 PLACES = {
     "listener": ["listeners/0/", "listeners/1/", "listeners/2/"],
     "tn3270": ["hosts/mvs/"],
+    "telegraph": ["hosts/pdp/", "hosts/mux/"],
+    "telegraph_row": ["hosts/pdp/terminals/0/"],
     "tls": ["hosts/mvs/tls/"],
     "tn3270_row": [f"{ROWS}/0/"],
     "mode4a": ["hosts/cyber/", "hosts/caller/"],

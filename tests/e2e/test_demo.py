@@ -57,6 +57,14 @@ def test_the_other_commands_work_as_printed(demo, own, start):
     reach_primary_menu(client)
 
 
+def test_the_menu_leads_to_the_3215_console(demo, own):
+    client = own(PtyTerminal(["sh", "-c", demo.advice("telnet")]))
+    client.answer("> ", "console")
+    client.wait_for("0009")
+    client.send("hello\r")
+    client.wait_for("THE GUEST READ: hello")
+
+
 def test_the_menu_leads_to_the_mode4a_simulator(demo, own):
     client = own(PtyTerminal(["sh", "-c", demo.advice("telnet")]))
     client.answer("> ", "cyber")
