@@ -12,6 +12,9 @@
 
 enum { STOP_PATIENCE_MS = 8000 };
 
+/* libwebsockets distrusts a limit of a billion, as in some containers, and then takes 2560. */
+enum { OPEN_FILES_MAX = 1024 * 1024 };
+
 static const int SIGNALS[] = {SIGTERM, SIGINT, SIGHUP};
 
 static struct {
@@ -56,7 +59,7 @@ static void prepare_process(uv_loop_t *loop)
     struct rlimit files;
 
     if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
-        files.rlim_cur = files.rlim_max;
+        files.rlim_cur = MIN_OF(files.rlim_max, (rlim_t)OPEN_FILES_MAX);
         setrlimit(RLIMIT_NOFILE, &files);
     }
     signal(SIGPIPE, SIG_IGN);

@@ -5,19 +5,23 @@ import ctypes
 import itertools
 import mmap
 import resource
+import signal
 import ssl
 import subprocess
 from pathlib import Path
 
 import pytest
+from websocket import WebSocketException
 
 from support import gateway as gateway_module
+from support.browser import UPGRADE, WebTerminal
 from support.clients import DO, IAC, NAWS, TTYPE, WILL, subnegotiation
 from support.dribble import Dribbler
 from support.gateway import password_hash
-from support.host3270 import Host3270, form, parse_reply
+from support.host3270 import EW, RB, RESTORE, Host3270, ebcdic, form, parse_reply
 from support.operator import status
 from support.system import wait_until
+from support.terminal import PtyTerminal
 
 PENDING_MAX, PENDING_PER_ADDRESS_MAX = 512, 32
 PROXY = "127.0.0.9"
@@ -180,6 +184,42 @@ def test_a_failed_allocation_at_each_point_of_a_start_ends_at_most_that_session(
     assert failed >= 10 and visit()
 
 
+def test_a_failed_allocation_in_a_web_visit_ends_at_most_that_visit(start_starved, config, host):
+    config["listeners"].append({"protocol": "http", "auth": "none", "host": "mvs"})
+    gateway, shared = start_starved(config)
+    check = neighbour_of(gateway, host)
+    for point in itertools.count(1):
+        shared.countdown = point
+        with (contextlib.suppress(WebSocketException, ConnectionError),
+              gateway.connect("http") as connection):
+            WebTerminal(connection).wait_for("WELCOME", or_closed=True)
+        reached, shared.countdown = shared.countdown == 0, 0
+        check()
+        if not reached:
+            break
+    assert point > 10
+
+
+def test_a_stalled_browser_holds_no_more_memory_than_a_stalled_ssh(start_starved, host):
+    gateway, shared = start_starved({"hosts": {"mvs": host.host()}, "listeners": [
+        {"protocol": name, "auth": "none"} for name in ("ssh", "http")]})
+
+    def heap_after_stalling(terminal):
+        terminal.wait_for("WELCOME")
+        if isinstance(terminal, PtyTerminal):
+            terminal.process.send_signal(signal.SIGSTOP)
+        line = host.accept()
+        for number in range(300):
+            line.ask(EW + RESTORE + ebcdic("AB"[number % 2] * 1900), RB)
+        shared.heap_bytes = 0
+        gateway.connect("http").close()
+        return wait_until(lambda: shared.heap_bytes, "an allocation")
+
+    clients = [gateway.ssh, lambda: WebTerminal(gateway.connect("http"))]
+    *_, before, with_ssh, with_both = (heap_after_stalling(client()) for client in clients * 2)
+    assert with_both - with_ssh <= with_ssh - before
+
+
 def test_a_name_that_does_not_resolve_ends_only_that_session(start_gateway, config, host):
     # No resolver sends a query for a name with an empty label, so this stays on the machine.
     gateway = start_gateway({**config, "hosts": {
@@ -215,6 +255,7 @@ def test_after_10000_dropped_handshakes_memory_and_descriptors_are_back(start_st
     key = make_ssh_key()
     config["users"]["anna"]["ssh_keys"] = [key.public]
     config["listeners"].append({"protocol": "telnet", "proxy_protocol": ["127.0.0.1"]})
+    config["listeners"].append({"protocol": "http", "auth": "none", "host": "mvs"})
     gateway, shared = start_starved(config)
     check = neighbour_of(gateway, host)
     at_rest = descriptors(gateway)
@@ -227,7 +268,8 @@ def test_after_10000_dropped_handshakes_memory_and_descriptors_are_back(start_st
     callers = [("ssh", 3, 2500, key.path.read_bytes()),
                ("tls", 5, 1500, greeting(b"xterm")),
                ("tls", 2, 1000, greeting(b"IBM-3278-2")),
-               ("plain", 1, 2000, greeting(b"xterm")),
+               ("plain", 1, 1500, greeting(b"xterm")),
+               ("plain", 7, 500, UPGRADE),
                ("plain", 4, 1500, greeting(b"IBM-3279-4-E")),
                ("plain", 6, 1500, b"PROXY TCP4 192.0.2.1 192.0.2.2 1 1\r\n" + greeting(b"vt100"))]
 
