@@ -172,7 +172,7 @@ static bool read_option(struct parser *parser)
     struct instruction *instruction = parser->instruction;
     bool transfers = instruction->verb == INSTRUCTION_GET || instruction->verb == INSTRUCTION_PUT;
     char *equals = strchr(parser->word, '=');
-    size_t option = 0;
+    unsigned option = 0;
 
     if (equals)
         *equals = '\0';
@@ -262,7 +262,7 @@ static bool read_verb(struct parser *parser)
 {
     if (!take_word(parser) || strcmp(parser->word, "--help") == 0)
         return false;
-    for (size_t verb = 0; verb < COUNT_OF(VERBS); verb++)
+    for (unsigned verb = 0; verb < COUNT_OF(VERBS); verb++)
         if (strcasecmp(parser->word, VERBS[verb]) == 0)
             return (parser->instruction->verb = verb) != INSTRUCTION_HELP;
     return fail(parser,

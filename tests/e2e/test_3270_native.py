@@ -155,7 +155,8 @@ def test_a_plain_client_gets_nvt_data_as_a_screen_with_an_input_line(own, serve)
 def test_records_pass_unchanged_while_the_host_repeats_its_options(serve):
     host = h.Host3270()
     gateway = serve(host, record=True)
-    client, line = e.plain_client(gateway.connect(0), "ibm-dynamic"), host.accept()
+    client = e.plain_client(gateway.connect(0), "IBM-3477-FC", "ibm-dynamic")
+    line = host.accept()
     assert line.terminal_type == "IBM-DYNAMIC"
     negotiated = len(client.commands)
     for size in (1, 2, 1920, 17000, 65536):

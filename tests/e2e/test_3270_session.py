@@ -301,7 +301,8 @@ def test_the_es7927_keymap_is_the_papers(serve):
 
 def test_under_es7927_a_lone_esc_detaches_a_logged_in_user_only(own, start_gateway):
     gateway = start_gateway({
-        "listeners": [{"protocol": "telnet"}, {"protocol": "telnet", "auth": "none", "host": "mvs"}],
+        "listeners": [{"protocol": "telnet"},
+                      {"protocol": "telnet", "auth": "none", "host": "mvs"}],
         "users": {"anna": {"password_hash": password_hash("pw")}},
         "hosts": {"mvs": own(h.Host3270(h.form("READY"))).host(keymap="es7927")}})
     visitor, anna = gateway.socket(1), gateway.socket(0)

@@ -154,7 +154,8 @@ def test_the_options_shape_the_command_and_the_records(open_desk):
 def test_text_that_cannot_be_carried_is_an_error_that_names_its_line(open_desk):
     desk = open_desk()
     for options, content, message in [
-            ("--recfm f", b"a\n" + b"x" * 81, "line 2: it has 81 characters, and a record holds 80"),
+            ("--recfm f", b"a\n" + b"x" * 81,
+             "line 2: it has 81 characters, and a record holds 80"),
             ("", "a\n\nЖ\n".encode(), "line 3: code page 037 has no Ж (U+0416)"),
             ("", b"a\n\xe9t\xe9\n", "line 2: the byte E9 is not UTF-8 text")]:
         assert message in desk.run("put", options, "DATA", input=content, status=1)

@@ -144,8 +144,8 @@ void indfile_table_init(struct indfile_table *table)
     unsigned next = ASCII_OF_E1 + 1;
 
     *table = (struct indfile_table){0};
-    for (char ascii = ' '; ascii <= '~'; ascii++)
-        pair(table, (unsigned)ascii, indfile_ebcdic(ascii));
+    for (unsigned ascii = ' '; ascii <= '~'; ascii++)
+        pair(table, ascii, indfile_ebcdic((char)ascii));
     pair(table, ASCII_OF_E1, 0xE1);
     for (unsigned ebcdic = EBCDIC_BLANK; ebcdic <= EBCDIC_EO; ebcdic++)
         if (table->ascii[ebcdic] == 0)

@@ -119,7 +119,7 @@ static bool send_decoded(struct lines *lines, struct buf *out)
     }
     buf_consume(&lines->decoded, buf_len(&lines->decoded) - rest.len);
     if (rest.len == 0 && lines->decoder.error[0])
-        fail(lines, "%s", lines->decoder.error);
+        fail(lines, "%s; see --charset and --binary", lines->decoder.error);
     return rest.len == 0 && !lines->error[0];
 }
 

@@ -60,14 +60,15 @@ class EnhancedHost(Host3270):
             assert list(ask(FUNCTIONS, REQUEST, *granted)[3:-2]) == [FUNCTIONS, IS, *granted]
 
 
-def plain_client(connection: socket.socket, terminal_type: str = "IBM-3278-2") -> Line:
-    """A client that refuses TN3270E, once it has agreed to records."""
+def plain_client(connection: socket.socket, *types: str) -> Line:
+    """A client that refuses TN3270E, once it has agreed to records. It names each type in turn."""
+    names = iter([*types, "IBM-3278-2"])
     line = Line(connection)
     agreed = 0
     while agreed < 5:  # its type, and end of record and binary both ways
         _, verb, option, *_ = line.skip_to_command()
         if verb == SB:
-            connection.sendall(subnegotiation(TTYPE, b"\0" + terminal_type.encode()))
+            connection.sendall(subnegotiation(TTYPE, b"\0" + next(names).encode()))
         elif option == TN3270E:
             connection.sendall(bytes([IAC, WONT, option]))
         else:
