@@ -5,7 +5,7 @@ from selenium.webdriver import ActionChains, Keys
 
 from support.browser import DESKTOP, TABLET, TABLET_UPRIGHT, Browser, site
 from support.gateway import TERMGATE
-from support.hercules import LOGO, PASSWORD, wait_idle
+from support.hercules import LOGO, PASSWORD, let_zzsa_settle, reach_primary_menu
 from support.host3270 import (BREAK, CLEAR, EWA, PA2, PF, RESTORE, Host3270, ebcdic, form,
                               parse_reply, sba)
 from support.operator import operate, status
@@ -36,27 +36,19 @@ def is_inside(inner, outer):
 
 
 def test_zzsa_by_keyboard_and_by_keypad_alone(start_gateway, start_hercules, browser):
-    one, two = start_hercules(), start_hercules()
     gateway = start_gateway({"listeners": [OPEN, {**OPEN, "protocol": "https"}],
-                             "hosts": {"one": one.host(), "two": two.host()}})
-
-    def wait_for(text, hercules):
-        browser.wait_for(text)
-        wait_idle(hercules.process.pid)
-
+                             "hosts": {name: start_hercules().host() for name in ("one", "two")}})
     browser.open(site(gateway) + "/?host=one")
-    wait_for(LOGO, one)
-    browser.send("\r")
-    wait_for("ZZSAPSWD", one)
-    browser.send(PASSWORD + "\r")
-    browser.wait_for("ZZSAPRIM")
+    reach_primary_menu(browser)
 
     browser.open(site(gateway, 1, "https"), TABLET, touch=True)
     browser.wait_for("Choose a host")
     browser.press(["↓", "Enter"])
-    wait_for(LOGO, two)
+    browser.wait_for(LOGO)
+    let_zzsa_settle()
     browser.press(["Enter"])
-    wait_for("ZZSAPSWD", two)
+    browser.wait_for("ZZSAPSWD")
+    let_zzsa_settle()
     browser.press(["Shift", "Z", *PASSWORD[1:].lower(), "Enter"])
     browser.wait_for("ZZSAPRIM")
 
@@ -152,7 +144,7 @@ def test_the_screen_fits_any_window_and_model_and_comes_back(start_gateway, brow
     assert not browser.find("#notice").is_displayed()
 
 
-def test_another_origin_gets_no_terminal_and_true_colour_breaks_no_policy(start_gateway, browser, own):
+def test_another_origin_is_refused_and_true_colour_breaks_no_policy(start_gateway, browser, own):
     host = own(Host3270(greeting=form("WELCOME")))
     gateway = start_gateway({"listeners": [{**OPEN, "origins": "https://museum.example"}],
                              "hosts": {"mvs": host.host()}})
