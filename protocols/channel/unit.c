@@ -166,8 +166,10 @@ void unit_link_lost(struct unit *unit)
     unit->channel = unit->own = (struct lines){0};
     unit->interlock = (struct interlock){0};
     unit->partial_len = 0;
+    begin_run(unit);
     sequence_reset(unit, false);
-    follow(unit);
+    settle(unit);
+    end_run(unit);
 }
 
 void unit_install(struct unit *unit, uint8_t address, enum unit_mode mode)

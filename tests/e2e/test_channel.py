@@ -9,7 +9,7 @@ import pytest
 from support import channel as c
 from support.channel import BUSY, CHANNEL_END, CHECK, DEVICE_END, ENDED, EXCEPTION, Channel
 from support.config import check
-from support.hercules import LOGO, PASSWORD
+from support.hercules import LOGO, PASSWORD, let_zzsa_settle
 from support.host3270 import HIDDEN, ebcdic, form
 from support.operator import operate, reload, trace
 from support.system import TIMEOUT, Port
@@ -500,6 +500,7 @@ def test_an_ssh_user_reaches_zzsa_on_real_hercules_through_the_channel(rig, herc
     bridge = own(c.Bridge(rig.channel, DISPLAY, hercules.port))
     for shown, typed in (LOGO, "\r"), ("ZZSAPSWD", PASSWORD + "\r"), ("ZZSAPRIM", ""):
         terminal.wait_for(lambda: bridge.pump() or shown in terminal.text)
+        let_zzsa_settle()
         terminal.send(typed)
     assert PASSWORD.encode() not in terminal.raw
 

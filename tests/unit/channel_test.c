@@ -1,3 +1,5 @@
+#include "gateway/config/channel.h"
+#include "gateway/config/config.h"
 #include "tests/unit/channel_rig.h"
 #include "tests/unit/support.h"
 
@@ -154,6 +156,17 @@ TEST(no_channel_makes_the_unit_break_a_rule_or_keeps_it_from_recovering)
     }
 }
 
+TEST(a_sequence_may_stall_for_30_seconds_unless_the_file_says_otherwise)
+{
+    struct buf errors = buf_with_cap(CONFIG_ERRORS_MAX);
+    struct config *config = config_from_url("channel://127.0.0.1:7922", &errors);
+
+    assert_non_null(config);
+    const struct channel_settings *settings = config->hosts[0].settings;
+    assert_int_equal(settings->stall_seconds, 30);
+    config_release(config);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -163,6 +176,7 @@ int main(void)
         cmocka_unit_test(the_monitor_knows_the_rules_that_bind_a_unit),
         cmocka_unit_test(a_disconnect_that_crosses_the_fall_of_prc_a_is_no_breach),
         cmocka_unit_test(no_channel_makes_the_unit_break_a_rule_or_keeps_it_from_recovering),
+        cmocka_unit_test(a_sequence_may_stall_for_30_seconds_unless_the_file_says_otherwise),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -2,7 +2,6 @@
 #include <archive.h>
 #include <archive_entry.h>
 #include <errno.h>
-#include <inttypes.h>
 #include <locale.h>
 #include <stdio.h>
 #include <sys/stat.h>
@@ -21,15 +20,14 @@ static void use_utf8_names(void)
         setlocale(LC_CTYPE, "");
 }
 
-/* A callback that fails has said why, and leaves no message. */
 static bool report_archive(struct archive *archive, const char *name)
 {
     const char *message = archive_error_string(archive);
     int error = archive_errno(archive);
     bool of_system = error > 0 && error != EILSEQ && error != EINVAL;
 
-    return message && report("%s: %s%s%s", name ? name : "(no name)", message,
-                             of_system ? ": " : "", of_system ? strerror(error) : "");
+    return report("%s: %s%s%s", name ? name : "(no name)", message ? message : "it has failed",
+                  of_system ? ": " : "", of_system ? strerror(error) : "");
 }
 
 struct dumper {
@@ -212,7 +210,7 @@ static bool restore_entry(struct restorer *restorer, struct archive_entry *entry
 
     if (objection)
         return report("%s is left out: %s", name ? name : "(no name)", objection);
-    /* Older versions of libarchive follow a symbolic link to give a hard link data or a mode. */
+    /* Data for a hard link would be written to whatever that link leads to. */
     if (archive_entry_hardlink(entry))
         archive_entry_set_size(entry, 0);
     if (archive_write_header(restorer->disk, entry) != ARCHIVE_OK)
@@ -225,12 +223,11 @@ static bool restore_entry(struct restorer *restorer, struct archive_entry *entry
 
 static bool enter_folder(const char *folder)
 {
-    char inside[PATH_MAX];
+    bool exists = folder[0] && file_make_parents(folder) &&
+                  (mkdir(folder, ACCESSPERMS) == 0 || errno == EEXIST);
 
-    snprintf(inside, sizeof inside, "%s/", folder);
-    if (mkdir(folder, ACCESSPERMS) != 0 && errno == ENOENT)
-        file_make_parents(inside);
-    return chdir(folder) == 0 || report("%s: %s", folder, strerror(errno));
+    return (exists && chdir(folder) == 0) ||
+           report("%s: %s", folder, strerror(folder[0] ? errno : ENOENT));
 }
 
 static bool restore_tree(struct restorer *restorer, const struct tape_job *job)
@@ -262,7 +259,7 @@ static bool restore_tree(struct restorer *restorer, const struct tape_job *job)
 bool tape_restore(const struct tape_job *job)
 {
     struct restorer restorer = {.tar = archive_read_new(), .disk = archive_write_disk_new()};
-    struct data_set set;
+    struct data_set set = {0};
 
     use_utf8_names();
 

@@ -86,7 +86,7 @@ void local_display_reset(struct local_display *local)
     buf_clear(&local->inbound);
     if (local->display.station.lock == LOCK_WAIT) {
         station_unlock(&local->display.station);
-        display_paint(local->display.session);
+        display_settle(&local->display);
     }
 }
 
