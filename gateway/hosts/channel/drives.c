@@ -16,10 +16,10 @@ enum { MEGABYTE = 1000 * 1000, FAULTS_LOGGED_MAX = 10 };
 _Static_assert((int)CHANNEL_TAPES_MAX <= (int)IZOT_DRIVES, "one controller has all the drives");
 
 struct drive {
-    uint8_t address;
     struct image_file *file; /* NULL without a tape */
-    bool writable, fresh;
     unsigned faults;
+    uint8_t address;
+    bool writable, fresh;
     char fault[IMAGE_FAULT_SIZE]; /* of the last job */
 };
 
