@@ -150,9 +150,11 @@ enum handler_event handler_idle(struct handler *handler, const struct key *key)
 bool handler_next_key(struct handler *handler, struct key *key)
 {
     keep_percent(handler);
-    if (buf_len(&handler->ahead) == 0)
+    struct span oldest = buf_span(&handler->ahead);
+
+    if (oldest.len == 0)
         return false;
-    memcpy(key, buf_span(&handler->ahead).data, sizeof *key);
+    memcpy(key, oldest.data, sizeof *key);
     buf_consume(&handler->ahead, sizeof *key);
     return true;
 }
