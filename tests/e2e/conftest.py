@@ -9,6 +9,7 @@ from support.certs import Authority
 from support.clients import SshKey
 from support.gateway import Gateway
 from support.hercules import Hercules
+from support.lines import Switchboard
 from support.system import Port
 
 SERVERS = pytest.StashKey[list]()
@@ -60,6 +61,12 @@ def start_hercules(start_server):
 @pytest.fixture
 def hercules(start_hercules):
     return start_hercules()
+
+
+@pytest.fixture
+def board(own):
+    """A port for the gateway to dial, where the test plays the host."""
+    return own(Switchboard())
 
 
 @pytest.fixture

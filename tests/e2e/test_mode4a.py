@@ -22,11 +22,6 @@ EOR, EOF = b"\x1b\x57" + b" " * 78, b"\x1b\x56" + b" " * 79
 
 
 @pytest.fixture
-def board(own):
-    return own(Switchboard())
-
-
-@pytest.fixture
 def start(start_gateway, board):
     """start(**host keys) gives a gateway and its line, which is up."""
     def start(top=None, env=None, **keys):

@@ -13,18 +13,13 @@ from support.clients import DO, DONT, ECHO, IAC, SB, SE, TTYPE, WILL, ssh_comman
 from support.config import check, sample_with
 from support.emulators import Console3215, Simh
 from support.gateway import password_hash
-from support.lines import (GREETING, METERED, NO_QUARANTINE, Switchboard, gulp, receive,
-                           resident_kb, ring_used, seat)
+from support.lines import (GREETING, METERED, NO_QUARANTINE, gulp, receive, resident_kb, ring_used,
+                           seat)
 from support.operator import operate, reload, trace
 from support.system import TIMEOUT, wait_until
 
 BREAK, INTERRUPT = bytes([IAC, 243]), bytes([IAC, 244])
 UP, DOWN, RIGHT, LEFT, HOME, F1 = "\x1b[A", "\x1b[B", "\x1b[C", "\x1b[D", "\x1b[H", "\x1bOP"
-
-
-@pytest.fixture
-def board(own):
-    return own(Switchboard())
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import select
 import pytest
 
 from support.clients import connect
-from support.lines import METERED, Switchboard, receive, ring_used, seat
+from support.lines import METERED, receive, ring_used, seat
 from support.multiplexed import (ATTENTION, BLOCK, BLOCK_ALL, DONE, INPUT, INPUT_EBCDIC, NO_COMMAND,
                                  NO_LINE, NO_TERMINAL, OUTPUT, OUTPUT_EBCDIC, START, ZERO_COUNT,
                                  Answer, Link)
@@ -13,11 +13,6 @@ from support.operator import operate, reload, trace
 from support.system import LOOPBACK, TIMEOUT, Port, wait_until
 
 PRIVET_DKOI = bytes.fromhex("DCDECBEDBDEA")
-
-
-@pytest.fixture
-def board(own):
-    return own(Switchboard())
 
 
 @pytest.fixture
