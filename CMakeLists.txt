@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.18)
 project(termgate VERSION 0.1.0 LANGUAGES C
-        DESCRIPTION "Gateway from ssh, telnet and TLS clients to emulated mainframes")
+        DESCRIPTION "Gateway from ssh, telnet, TLS and browser clients to emulated mainframes")
 
 option(TERMGATE_TESTS "Build the tests (needs cmocka)" OFF)
 option(TERMGATE_WERROR "Treat warnings as errors" OFF)

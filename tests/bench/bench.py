@@ -5,13 +5,14 @@ import sys
 import tempfile
 from pathlib import Path
 
+import channel
 import lines
 import native
 import painted
 import scale
 from rig import Rig, Row
 
-PARTS = {"painted": painted, "native": native, "lines": lines, "scale": scale}
+PARTS = {"painted": painted, "native": native, "lines": lines, "channel": channel, "scale": scale}
 LAYOUT = "{:36} {:>12}  {:13} {:>12} {:>7} {:>8}  {}"
 
 
@@ -20,10 +21,10 @@ def figure(value: float, unit: str) -> str:
 
 
 def show(row: Row) -> None:
+    verdict = ["", ""] if row.target is None else [
+        f"{'>=' if row.at_least else '<='} {row.target:.2f}", "ok" if row.holds else "MISSED"]
     print(LAYOUT.format(row.work, figure(row.ours, row.unit), row.peer,
-                        figure(row.theirs, row.unit), f"{row.ratio:.3f}",
-                        f"{'>=' if row.at_least else '<='} {row.target:.2f}",
-                        "ok" if row.holds else "MISSED"), flush=True)
+                        figure(row.theirs, row.unit), f"{row.ratio:.3f}", *verdict), flush=True)
 
 
 def main(names: list[str]) -> int:

@@ -27,7 +27,7 @@ class Row:
     ours: float
     peer: str
     theirs: float
-    target: float
+    target: float | None
     at_least: bool = False
 
     @property
@@ -36,6 +36,8 @@ class Row:
 
     @property
     def holds(self) -> bool:
+        if self.target is None:
+            return True
         return self.ratio >= self.target if self.at_least else self.ratio <= self.target
 
 

@@ -1,2 +1,0 @@
-add_executable(bench_channel channel_bench.c)
-target_link_libraries(bench_channel PRIVATE gateway)
