@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 #include "gateway/clients/ssh_client.h"
-#include "gateway/errand/errand.h"
+#include "gateway/session/errand/errand.h"
 
 /* The pty request has no other readers than the deprecated ones when it comes as a message. */
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations"

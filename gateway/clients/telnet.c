@@ -3,9 +3,9 @@
 #include <unistd.h>
 
 #include "gateway/clients/keys.h"
-#include "gateway/native/native.h"
 #include "gateway/net/timer.h"
 #include "gateway/session/login.h"
+#include "gateway/session/native/native.h"
 #include "gateway/session/visitor.h"
 #include "protocols/telnet/greeting.h"
 

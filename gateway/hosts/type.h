@@ -63,7 +63,8 @@ struct host_driver {
     const struct errand_driver *errands;
 };
 
-/* See gateway/errand/errand.h. When the session closes, it finishes the errands that it has. */
+/* See gateway/session/errand/errand.h. When the session closes, it finishes the errands that it
+ * has. */
 struct errand_driver {
     /* Sets `errand->job`, unless it finishes the errand at once. */
     void (*start)(struct session *session, struct errand *errand);

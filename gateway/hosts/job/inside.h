@@ -1,8 +1,8 @@
 /* The inside of a job, shared by the files of this folder. */
 #pragma once
 
-#include "gateway/errand/errand.h"
 #include "gateway/hosts/display.h"
+#include "gateway/session/errand/errand.h"
 
 enum { JOB_SENTENCE_SIZE = 2 * SENTENCE_SIZE };
 

@@ -67,8 +67,8 @@ static void speak_ssh(int fd)
     if (ssh_connect(session) == SSH_OK &&
         ssh_userauth_publickey(session, NULL, key) == SSH_AUTH_SUCCESS &&
         (channel = ssh_channel_new(session)) && ssh_channel_open_session(channel) == SSH_OK &&
-        ssh_channel_request_pty(channel) == SSH_OK && ssh_channel_request_shell(channel) == SSH_OK &&
-        ssh_channel_read(channel, &byte, 1, 0) == 1)
+        ssh_channel_request_pty(channel) == SSH_OK &&
+        ssh_channel_request_shell(channel) == SSH_OK && ssh_channel_read(channel, &byte, 1, 0) == 1)
         ssh_channel_write(channel, "typed\r", 6);
     ssh_free(session);
     close(copy); /* libssh may leave a descriptor that it was given; no other opens meanwhile */
@@ -91,7 +91,8 @@ static void speak_plain(int fd)
 /* Returns how many of the client's bytes were passed on. */
 static size_t call(void (*speak)(int fd), const union address *server, size_t budget, bool resets)
 {
-    struct relay relay = {.far = socket(AF_INET, SOCK_STREAM, 0), .budget = budget, .resets = resets};
+    struct relay relay = {
+        .far = socket(AF_INET, SOCK_STREAM, 0), .budget = budget, .resets = resets};
     pthread_t thread;
     int pair[2];
 
@@ -110,7 +111,9 @@ int main(int argc, char **argv)
 {
     NEED(argc == 5);
     union address server = bench_loopback(argv[2]);
-    void (*speak)(int fd) = argv[1][0] == 's' ? speak_ssh : argv[1][0] == 't' ? speak_tls : speak_plain;
+    void (*speak)(int fd) = argv[1][0] == 's'   ? speak_ssh
+                            : argv[1][0] == 't' ? speak_tls
+                                                : speak_plain;
     FILE *file = fopen(argv[4], "rb");
     uint32_t seed = 7;
 

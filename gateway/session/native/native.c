@@ -1,10 +1,10 @@
 /* A native client's life, and the way of its input: to the desk, or to the session. */
-#include "gateway/native/native.h"
+#include "gateway/session/native/native.h"
 
 #include <stdlib.h>
 
-#include "gateway/native/inside.h"
 #include "gateway/net/timer.h"
+#include "gateway/session/native/inside.h"
 
 enum { TN3270E_PATIENCE_MS = 5000, PLAIN_PATIENCE_MS = 20000 };
 

@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "gateway/errand/instruction.h"
+#include "gateway/session/errand/instruction.h"
 #include "gateway/session/guest.h"
 
 enum errand_status { ERRAND_DONE = 0, ERRAND_FAILED = 1, ERRAND_MISUSED = 2 };

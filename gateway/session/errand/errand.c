@@ -1,4 +1,4 @@
-#include "gateway/errand/errand.h"
+#include "gateway/session/errand/errand.h"
 
 #include <stdlib.h>
 

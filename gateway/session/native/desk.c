@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <strings.h>
 
-#include "gateway/native/inside.h"
 #include "gateway/session/login.h"
+#include "gateway/session/native/inside.h"
 
 enum { USER_AT = 4 * PANEL_COLUMNS + 13, USER_WIDTH = 66, PASSWORD_AT = 6 * PANEL_COLUMNS + 13 };
 enum { FIRST_ROW = 3, ROWS_OF_CHOICES = 15, CHOICE_AT = 20 * PANEL_COLUMNS + 7, CHOICE_WIDTH = 72 };

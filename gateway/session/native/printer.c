@@ -7,8 +7,8 @@
 #include <openssl/rand.h>
 #include <stdio.h>
 
-#include "gateway/native/inside.h"
 #include "gateway/session/login.h"
+#include "gateway/session/native/inside.h"
 
 static struct list displays = LIST_EMPTY_AT(displays);
 

@@ -3,7 +3,7 @@
  * makes up the difference: a BIND where the host sends none, and panels where the client knows
  * nothing but 3270 data.
  */
-#include "gateway/native/inside.h"
+#include "gateway/session/native/inside.h"
 #include "protocols/es7922/bind.h"
 
 enum { BIND_SIZE_MAX = 64, UNBIND_NORMAL = 0x01, TEXT_PIECE = 1024 };

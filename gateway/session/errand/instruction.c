@@ -3,7 +3,7 @@
  * a second would, without any expansion. But hosts have their own use for apostrophes, which the
  * user has just taken care to get past the first shell: a name and a text to type keep them.
  */
-#include "gateway/errand/instruction.h"
+#include "gateway/session/errand/instruction.h"
 
 #include <stdio.h>
 #include <stdlib.h>
