@@ -17,7 +17,7 @@ BENCH_PACKAGES=("${DEMO_PACKAGES[@]}" openssh-server c3270 stunnel4 haproxy soca
 declare -A SERVICES=([fail2ban]=fail2ban [haproxy]=haproxy [nginx-light]=nginx [openssh-server]=ssh
     [prometheus]=prometheus [stunnel4]=stunnel4)
 
-FUZZ_BUILD=(build/fuzz -DTERMGATE_FUZZ=ON -DTERMGATE_SANITIZE=ON)
+FUZZ_BUILD=(build/fuzz -DTERMGATE_FUZZ=ON -DTERMGATE_SANITIZE=ON -DTERMGATE_WEB=OFF)
 TEST_BUILD=(build/test -DTERMGATE_TESTS=ON -DTERMGATE_SANITIZE=ON)
 
 # The first python3 on the path may not see Debian's modules.

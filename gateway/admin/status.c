@@ -45,22 +45,29 @@ static json_t *describe_host(const struct host *host)
                      terminals);
 }
 
+static const char *session_state(const struct guest *guest, const struct session *session)
+{
+    if (session)
+        return guest ? "attached" : "detached";
+    if (!guest->admitted)
+        return "login";
+    return guest->on_errand ? "command" : "menu";
+}
+
 /* Either may be NULL: a guest need not have a session, and a detached session has no guest. */
 static json_t *describe_session(const struct guest *guest, const struct session *session)
 {
     const struct log_subject *subject = session ? &session->subject : &guest->subject;
-    const char *state = session           ? (guest ? "attached" : "detached")
-                        : guest->admitted ? "menu"
-                                          : "login";
 
-    return json_pack(
-        "{s:I, s:s?, s:s, s:s?, s:s, s:s?, s:s?, s:I, s:I}", "id", (json_int_t)subject->session,
-        "user", session || guest->admitted ? unless_empty(subject->user) : NULL, "address",
-        subject->address, "listener",
-        guest ? listener_protocol_name(guest->listener->protocol) : NULL, "state", state, "host",
-        subject->host, "terminal", session ? unless_empty(subject->terminal) : NULL, "seconds",
-        seconds_since(session ? session->began_ms : guest->arrived_ms), "idle_seconds",
-        seconds_since(guest ? guest->active_ms : session->used_ms));
+    return json_pack("{s:I, s:s?, s:s, s:s?, s:s, s:s?, s:s?, s:I, s:I}", "id",
+                     (json_int_t)subject->session, "user",
+                     session || guest->admitted ? unless_empty(subject->user) : NULL, "address",
+                     subject->address, "listener",
+                     guest ? listener_protocol_name(guest->listener->protocol) : NULL, "state",
+                     session_state(guest, session), "host", subject->host, "terminal",
+                     session ? unless_empty(subject->terminal) : NULL, "seconds",
+                     seconds_since(session ? session->began_ms : guest->arrived_ms), "idle_seconds",
+                     seconds_since(guest ? guest->active_ms : session->used_ms));
 }
 
 static int append_text(const char *text, size_t len, void *out)

@@ -9,10 +9,9 @@
 #include "gateway/net/timer.h"
 #include "gateway/net/watch.h"
 
-/* No group exchange, which reads a file, and no compression, which would let input balloon. */
-#define KEY_EXCHANGES                                                                              \
-    "curve25519-sha256,curve25519-sha256@libssh.org,ecdh-sha2-nistp256,"                           \
-    "diffie-hellman-group14-sha256"
+/* Only curves: group exchange reads a file, and finite-field groups hold the loop for milliseconds.
+ */
+#define KEY_EXCHANGES "curve25519-sha256,curve25519-sha256@libssh.org,ecdh-sha2-nistp256"
 #define CIPHERS                                                                                    \
     "aes128-gcm@openssh.com,aes256-gcm@openssh.com,chacha20-poly1305@openssh.com,aes128-ctr,"      \
     "aes256-ctr"
@@ -176,6 +175,7 @@ static bool set_up(struct ssh_client *client, ssh_bind bind, int fd)
         return false;
     }
     ssh_set_blocking(client->session, 0);
+    /* Compressed input could balloon. */
     return ssh_options_set(client->session, SSH_OPTIONS_COMPRESSION_C_S, "none") == SSH_OK &&
            ssh_options_set(client->session, SSH_OPTIONS_COMPRESSION_S_C, "none") == SSH_OK;
 }

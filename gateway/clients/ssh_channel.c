@@ -14,6 +14,20 @@
 /* libssh opens its window to 1.25 MB when half is left, and does not hold a peer to it. */
 enum { UNREAD_MAX = 2 * 1024 * 1024, INPUT_PIECE = 16 * 1024 };
 
+/* libssh never shrinks a buffer, so each client's largest backlog counts for as long as it stays.
+ */
+enum { UNREAD_FREE = 128 * 1024, UNREAD_IN_ALL_MAX = 32 * 1024 * 1024 };
+static size_t unread_in_all;
+
+static bool may_leave_unread(struct ssh_client *client, size_t len)
+{
+    if (len <= UNREAD_FREE || len <= client->most_unread)
+        return true;
+    unread_in_all += len - client->most_unread;
+    client->most_unread = len;
+    return len <= UNREAD_MAX && unread_in_all <= UNREAD_IN_ALL_MAX;
+}
+
 static int on_data(ssh_session session UNUSED, ssh_channel channel UNUSED, void *data, uint32_t len,
                    int is_stderr, void *owner)
 {
@@ -26,7 +40,7 @@ static int on_data(ssh_session session UNUSED, ssh_channel channel UNUSED, void 
     if (buf_len(&client->inbox) < INPUT_PIECE && buf_append(&client->inbox, span_of(data, len)))
         return (int)len;
     client->unread = len;
-    client->broken |= len > UNREAD_MAX || buf_failed(&client->inbox);
+    client->broken |= !may_leave_unread(client, len) || buf_failed(&client->inbox);
     return 0;
 }
 
@@ -199,6 +213,11 @@ static void client_finish(void *owner, enum errand_status status)
     ssh_client_wake(client);
 }
 
+static void client_finish_visit(void *owner, bool failed)
+{
+    client_finish(owner, failed ? ERRAND_FAILED : ERRAND_DONE);
+}
+
 static void client_pause(void *owner, bool paused)
 {
     struct ssh_client *client = owner;
@@ -249,7 +268,8 @@ static bool has_input(const struct ssh_client *client)
 /* False without memory. */
 static bool begin(struct ssh_client *client)
 {
-    static const struct client_ops VISITOR_OPS = {client_write, client_busy, client_pause};
+    static const struct client_ops VISITOR_OPS = {client_write, client_busy, client_pause,
+                                                  client_finish_visit};
     static const struct errand_ops ERRAND_OPS = {client_write, client_say, client_busy,
                                                  client_pause, client_finish};
 
@@ -261,18 +281,6 @@ static bool begin(struct ssh_client *client)
     client->errand =
         errand_new(client->guest, client->command, client->has_pty, &ERRAND_OPS, client);
     return client->errand != NULL;
-}
-
-/*
- * The connection is left for the client to close. OpenSSH would drop the output that it still
- * holds if we hung up, and yet exit with the status that it has been given.
- */
-static void follow_errand(struct ssh_client *client)
-{
-    if (client->input_ended && !has_input(client) && !client->errand->input_ended)
-        errand_end_input(client->errand);
-    if (client->finished)
-        ssh_channel_say_goodbye(client);
 }
 
 bool ssh_channel_step(struct ssh_client *client)
@@ -300,8 +308,11 @@ bool ssh_channel_step(struct ssh_client *client)
         fetch_unread(client);
     if (!client->paused)
         give_input(client);
-    if (client->errand)
-        follow_errand(client);
+    if (client->errand && client->input_ended && !has_input(client) && !client->errand->input_ended)
+        errand_end_input(client->errand);
+    /* If we hung up, OpenSSH would drop the output that it holds, and yet exit with our status. */
+    if (client->finished)
+        ssh_channel_say_goodbye(client);
     return client->noted || (!client->paused && has_input(client)) ||
            (client->was_busy && !client_busy(client));
 }
@@ -316,6 +327,8 @@ void ssh_channel_end(struct ssh_client *client, const struct farewell *farewell)
         explicit_bzero(client->command, strlen(client->command));
     free(client->command);
     client->command = NULL;
+    unread_in_all -= client->most_unread;
+    client->most_unread = 0;
 }
 
 /* Output that waits for the peer's window needs the socket read, whatever else comes with it. */

@@ -39,9 +39,10 @@ struct ssh_client {
     bool started, resized, paused, was_busy, peer_closed;
     bool has_pty, input_ended;
     char *command; /* NULL for a terminal */
-    bool finished; /* the errand is over */
+    bool finished; /* the errand or the visit is over */
     struct buf inbox, outbox, messages;
     uint32_t unread; /* input left in libssh, which holds its window shut meanwhile */
+    size_t most_unread;
 };
 
 /* Has the client looked at again, from the loop. */
@@ -63,8 +64,7 @@ void ssh_channel_end(struct ssh_client *client, const struct farewell *farewell)
 /* Whether the socket should be read now, as far as the channel is concerned. */
 bool ssh_channel_wants_input(const struct ssh_client *client);
 
-/* Gives the exit status and closes the channel, once its output has gone. The peer then hangs up.
- */
+/* Gives the exit status and closes the channel once its output has gone. The peer then leaves. */
 void ssh_channel_say_goodbye(struct ssh_client *client);
 
 static inline bool ssh_client_socket_full(const struct ssh_client *client)

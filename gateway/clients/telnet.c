@@ -80,7 +80,8 @@ static void pass_on_typed(struct telnet_client *client)
 
 static void begin_visit(void *owner)
 {
-    static const struct client_ops OPS = {client_write, client_busy, client_pause};
+    static const struct client_ops OPS = {
+        .write = client_write, .busy = client_busy, .pause = client_pause};
     struct telnet_client *client = owner;
     struct guest *guest = client->guest;
 

@@ -67,9 +67,7 @@ static void read_host(struct object *object, struct host_config *host)
         return;
     host->settings = settings;
 
-    if (!value_codepage(object_optional(object, "codepage"), &settings->codepage) &&
-        !codepage_load_ebcdic(&settings->codepage, "037"))
-        value_fault(object->value, "this system's iconv lacks code page 037");
+    value_codepage(object_optional(object, "codepage"), &settings->codepage);
     settings->stall_seconds = STALL_SECONDS;
     value_number(object_optional(object, "stall_seconds"), 0, STALL_SECONDS_MAX,
                  &settings->stall_seconds);

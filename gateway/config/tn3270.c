@@ -19,9 +19,7 @@ static void read_host(struct object *object, struct host_config *host)
         return;
     host->settings = settings;
 
-    if (!value_codepage(object_optional(object, "codepage"), &settings->codepage) &&
-        !codepage_load_ebcdic(&settings->codepage, "037"))
-        value_fault(object->value, "this system's iconv lacks code page 037");
+    value_codepage(object_optional(object, "codepage"), &settings->codepage);
     value_word(model, MODELS, &choice);
     settings->model = value_is(model, "auto") ? TN3270_MODEL_AUTO : FIRST_MODEL + choice;
     if (value_word(object_optional(object, "keymap"), KEYMAPS, &choice))

@@ -364,16 +364,14 @@ bool value_networks(struct value list, struct networks *networks)
     return true;
 }
 
-bool value_codepage(struct value value, struct codepage *page)
+void value_codepage(struct value value, struct codepage *page)
 {
     const char *name = value_text(value, "the name of a code page, such as 037");
 
-    if (!name)
-        return false;
-    if (codepage_load_ebcdic(page, name))
-        return true;
-    reject_word(value, codepage_ebcdic_names);
-    return false;
+    if (name && !codepage_load_ebcdic(page, name))
+        reject_word(value, codepage_ebcdic_names);
+    else if (!name && !codepage_load_ebcdic(page, "037"))
+        value_fault(value, "this system's iconv lacks code page 037");
 }
 
 size_t value_count(struct value list)

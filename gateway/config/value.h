@@ -58,7 +58,7 @@ const char *value_file(struct value value); /* the same, of a file that can be r
 bool value_endpoint(struct value value, struct endpoint *endpoint);
 bool value_address(struct value value, union address *address); /* one to listen on */
 bool value_networks(struct value list, struct networks *networks);
-bool value_codepage(struct value value, struct codepage *page);
+void value_codepage(struct value value, struct codepage *page); /* 037 if it is left out */
 
 /* A list. Any other value stands for a list of itself alone. */
 size_t value_count(struct value list);

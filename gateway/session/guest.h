@@ -29,6 +29,7 @@ struct guest {
     const struct listener_config *listener;
     const struct user_config *user; /* NULL before login, and on a listener without one */
     bool admitted;
+    bool on_errand;               /* it runs a command, and will have no session of its own */
     char name[GUEST_NAME_SIZE];   /* the user that it claims or has proved to be */
     char target[GUEST_NAME_SIZE]; /* HOST or HOST/NAME, if it asked for one */
     const char *link_target;      /* for a claim that names none; kept by the front end, or NULL */

@@ -122,8 +122,7 @@ static void ended(struct viewer *viewer, const char *sentence, bool answered)
 
     visitor_drop_input(visitor);
     if (!visitor->has_menu) {
-        visitor_show(visitor, &session_view);
-        guest_dismiss(viewer->guest, !answered, "%s", sentence);
+        visitor_finish(visitor, !answered, sentence);
     } else if (answered) {
         snprintf(text, sizeof text, "%s Press a key for the menu.", sentence);
         console_say(console, viewer->window, text);

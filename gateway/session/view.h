@@ -45,6 +45,9 @@ void visitor_resume_input(struct visitor *visitor);
 /* Forgets the input that waits. Not from inside a view's `key`. */
 void visitor_drop_input(struct visitor *visitor);
 
+/* Says a last sentence, and ends the visit once the client has read all that came before it. */
+void visitor_finish(struct visitor *visitor, bool failed, const char *sentence);
+
 /* Draws the view if it is stale and the client can take it. */
 void visitor_refresh(struct visitor *visitor);
 

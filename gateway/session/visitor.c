@@ -181,8 +181,37 @@ void visitor_resize(struct visitor *visitor, struct window window)
     visitor_refresh(visitor);
 }
 
+static bool ignore_key(struct visitor *visitor UNUSED, const struct key *key UNUSED)
+{
+    return true;
+}
+
+static const struct view FINISHED = {.key = ignore_key};
+
+/* The guest stays until then, so that the limits count a client that never reads. */
+static void leave_once_read(struct visitor *visitor)
+{
+    const struct console *console = &visitor->console;
+
+    if (visitor->view == &FINISHED && !console->ops->finish && !console->ops->busy(console->client))
+        guest_dismiss(visitor->viewer.guest, false, "%s", "");
+}
+
+void visitor_finish(struct visitor *visitor, bool failed, const char *sentence)
+{
+    struct console *console = &visitor->console;
+
+    visitor_show(visitor, &FINISHED);
+    console_restore(console);
+    console_say(console, visitor->viewer.window, sentence);
+    if (console->ops->finish)
+        console->ops->finish(console->client, failed);
+    leave_once_read(visitor);
+}
+
 void visitor_writable(struct visitor *visitor)
 {
+    leave_once_read(visitor);
     if (visitor->viewer.session)
         session_writable(visitor->viewer.session);
     visitor_refresh(visitor);
@@ -221,10 +250,10 @@ void visitor_free(struct visitor *visitor, const struct farewell *farewell)
         return;
     if (visitor->viewer.session)
         session_detach(visitor->viewer.session);
-    if (farewell)
+    if (farewell && visitor->view != &FINISHED) {
         console_restore(&visitor->console);
-    if (farewell && farewell->sentence[0])
         console_say(&visitor->console, visitor->viewer.window, farewell->sentence);
+    }
     prompt_clear(&visitor->prompt);
     buf_clear(&visitor->backlog);
     timer_free(visitor->timer);

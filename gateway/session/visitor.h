@@ -13,6 +13,8 @@ struct client_ops {
     bool (*busy)(const void *client);
     /* While paused, give no input beyond the rest of what has been read. */
     void (*pause)(void *client, bool paused);
+    /* Optional. All has been written, and the client will hang up by itself once it has read it. */
+    void (*finish)(void *client, bool failed);
 };
 
 /* Asks for a login unless the guest has been admitted. A size of 0 means 80x24. NULL: no memory. */

@@ -9,6 +9,7 @@ import pytest
 from support import channel as c
 from support.channel import BUSY, CHANNEL_END, CHECK, DEVICE_END, ENDED, EXCEPTION, Channel
 from support.config import check
+from support.gateway import password_hash
 from support.hercules import LOGO, PASSWORD, let_zzsa_settle
 from support.host3270 import HIDDEN, ebcdic, form
 from support.operator import operate, reload, trace
@@ -430,6 +431,21 @@ def test_block_takes_the_unit_off_line_once_that_does_no_harm(rig):
     rig.gateway.wait_for_event("unit_off_line")
     operate(rig.gateway, "unblock", "es")
     assert answers()
+
+
+def test_a_display_goes_on_while_its_user_is_detached(rig):
+    listeners = [{**each, "auth": "required"} for each in rig.gateway.config["listeners"]]
+    reload(rig.gateway, listeners=listeners,
+           users={"anna": {"password_hash": password_hash("secret")}})
+    first = rig.gateway.ssh("anna", password="secret")
+    first.wait_for(rig.channel.has_news)
+    assert rig.channel.interruption() == (DISPLAY, DEVICE_END)
+    first.close()
+    rig.gateway.wait_for_event("session_detached")
+    assert rig.channel.run(DISPLAY, c.ERASE_WRITE, SCREEN).status == ENDED
+    again = rig.gateway.socket()
+    again.log_in("anna", "secret")
+    again.wait_for("HELLO")
 
 
 def test_a_reload_keeps_link_session_and_position_and_mounts_new_tapes(rig, tmp_path):

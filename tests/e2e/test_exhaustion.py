@@ -10,6 +10,7 @@ import ssl
 import subprocess
 from pathlib import Path
 
+import paramiko
 import pytest
 from websocket import WebSocketException
 
@@ -218,6 +219,29 @@ def test_a_stalled_browser_holds_no_more_memory_than_a_stalled_ssh(start_starved
     clients = [gateway.ssh, lambda: WebTerminal(gateway.connect("http"))]
     *_, before, with_ssh, with_both = (heap_after_stalling(client()) for client in clients * 2)
     assert with_both - with_ssh <= with_ssh - before
+
+
+def test_ssh_input_that_nobody_takes_is_capped_for_one_client_and_for_all(start_gateway, config,
+                                                                          host, own):
+    gateway = start_gateway(config)
+    check = neighbour_of(gateway, host)
+
+    def hoard(size):
+        """Sends input to a channel that asks for no terminal. False if that ended it."""
+        transport = own(paramiko.Transport(gateway.connect("ssh")))
+        transport.start_client()
+        transport.auth_none("mvs")
+        channel = transport.open_session()
+        channel.out_window_size = size
+        with contextlib.suppress(OSError, EOFError, paramiko.SSHException):
+            channel.sendall(bytes(size))
+            channel.get_pty()
+            return True
+        return False
+
+    assert not hoard(3 << 20)
+    assert [hoard(2 << 20) for _ in range(18)] == [True] * 16 + [False] * 2
+    check()
 
 
 def test_a_name_that_does_not_resolve_ends_only_that_session(start_gateway, config, host):

@@ -5,6 +5,7 @@ import random
 import re
 import select
 import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -295,6 +296,49 @@ def test_a_row_has_its_own_address_and_is_free_after_its_logout(start_gateway, b
     expect(host, b"\x03\rbye\r")
     assert host.recv(1) == b""
     gateway.socket().wait_for(GREETING)
+
+
+@pytest.mark.parametrize("client", ["ssh", "telnet"])
+def test_the_last_output_waits_for_a_reader_who_looks_away_as_the_host_hangs_up(start, board,
+                                                                                client):
+    gateway = start({"limits": {}}, charset="binary")
+    ip, port = gateway.address(client)
+    command = ssh_command(ip, port, "pdp") if client == "ssh" else [
+        "bash", "-c", f"exec cat </dev/tcp/{ip}/{port}"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as reader, \
+            ThreadPoolExecutor() as pool:
+        host, text = board.accept(), b"0123456789" * 100000
+        pool.submit(lambda: (host.sendall(text), host.close()))
+        time.sleep(4)  # the user's pause, which is longer than a goodbye waits
+        assert text + b"\rpdp has hung up." in reader.stdout.read()
+
+
+def test_missed_output_comes_back_on_resume_through_another_listener(start, board):
+    gateway = start({"users": {"anna": {"password_hash": password_hash("secret")}}})
+    ssh, host = gateway.ssh("anna", password="secret"), board.accept()
+    ssh.close()
+    gateway.wait_for_event("session_detached")
+    host.sendall(b"WHILE YOU WERE OUT")
+    again = gateway.tls()
+    again.log_in("anna", "secret")
+    again.wait_for("WHILE YOU WERE OUT")
+    again.send("back")
+    expect(host, b"back")
+
+
+def test_ssh_changes_its_keys_in_mid_stream_and_loses_nothing(start, board):
+    gateway = start({"limits": {}}, charset="binary")
+    command = ssh_command(*gateway.address("ssh"), "pdp", options=["-oRekeyLimit=64K"])
+    text = random.Random(1).randbytes(3000000)
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as ssh, \
+            ThreadPoolExecutor() as pool:
+        host = board.accept()
+        pool.submit(lambda: (ssh.stdin.write(text), ssh.stdin.flush()))
+        pool.submit(lambda: [host.sendall(data) for data in iter(lambda: host.recv(65536), b"")])
+        try:
+            assert ssh.stdout.read(len(text)) == text
+        finally:
+            ssh.kill()
 
 
 def test_a_reload_keeps_a_line_and_the_trace_shows_no_input(start, board, own):

@@ -95,7 +95,8 @@ static bool log_in(struct connection *connection)
 
 void visit_begin(void *owner)
 {
-    static const struct client_ops OPS = {client_write, client_busy, client_pause};
+    static const struct client_ops OPS = {
+        .write = client_write, .busy = client_busy, .pause = client_pause};
     struct connection *connection = owner;
     const char *refusal = "This port has been closed.";
     struct config *config;

@@ -105,6 +105,7 @@ struct errand *errand_new(struct guest *guest, const char *line, bool on_termina
     if (!errand)
         return NULL;
     errand->guest = guest;
+    guest->on_errand = true;
     errand->ops = ops;
     errand->client = client;
     errand->on_terminal = on_terminal;

@@ -153,8 +153,10 @@ class PtyTerminal(Terminal):
         master, slave = os.openpty()
         super().__init__(master, columns, rows)
         self._announce_size()
+        # A test run in the background of a script has SIGINT ignored, and would pass that on.
         self.process = subprocess.Popen(
-            ["setsid", "--ctty", *command], stdin=slave, stdout=slave, stderr=slave,
+            ["env", "--default-signal", "setsid", "--ctty", *command],
+            stdin=slave, stdout=slave, stderr=slave,
             env={**os.environ, "TERM": term, "LC_ALL": "C.UTF-8", **(env or {})})
         os.close(slave)
 
