@@ -6,14 +6,13 @@ enum {
     MOVE_MAX = sizeof "\033[999;999H",
     CELL_MAX = MOVE_MAX + sizeof "\033[0;1;4;5;7;97;107m" + 3,
     ERASE_COST = 8, /* of an ECH and the move after it */
+    EL_COST = 3,
     TAB_WIDTH = 8,
     TAB_STOP_MAX = sizeof "\033[g\033[C",
 
     /* Setting the stops costs what tabs save in about this many rows. */
     ROWS_BEFORE_TABS = 100,
     BUSY_ROW = 32, /* bytes, for a row to count among them */
-    /* A row that takes fewer bytes is not worth a second try. */
-    ROW_WORTH_WIPING = 16,
 };
 
 /* One row being painted, into room that has been reserved for the worst case. */
@@ -249,7 +248,7 @@ static bool erase_blanks(struct brush *brush, unsigned column)
 {
     unsigned end = column;
 
-    for (unsigned at = column; brush->wanted[at].bits == 0; at++)
+    for (unsigned at = column; at < brush->painter->columns && brush->wanted[at].bits == 0; at++)
         if (differs(brush, at))
             end = at + 1;
     if (end - column <= ERASE_COST)
@@ -274,13 +273,11 @@ static unsigned without_trailing_blanks(const struct glyph *glyphs, unsigned cou
     return count;
 }
 
-static void paint_changes(struct brush *brush)
+static void paint_cells(struct brush *brush, unsigned limit)
 {
-    unsigned length = without_trailing_blanks(brush->wanted, brush->painter->columns);
-
-    for (unsigned column = 0; column < length;) {
+    for (unsigned column = 0; column < limit;) {
         if (differs(brush, column) && !erase_blanks(brush, column)) {
-            unsigned end = end_of_change(brush, column, length);
+            unsigned end = end_of_change(brush, column, limit);
 
             draw(brush, column, end);
             column = end;
@@ -288,32 +285,54 @@ static void paint_changes(struct brush *brush)
             column++;
         }
     }
-    if (without_trailing_blanks(brush->shown, brush->painter->columns) > length)
+}
+
+static void paint_changes(struct brush *brush)
+{
+    unsigned length = without_trailing_blanks(brush->wanted, brush->painter->columns);
+    unsigned old_length = without_trailing_blanks(brush->shown, brush->painter->columns);
+    bool erases = old_length >= length + EL_COST;
+
+    paint_cells(brush, erases ? length : MAX_OF(length, old_length));
+    if (erases)
         erase_to_end(brush, length);
 }
 
-/* A row with little in common with the old one is cheaper to wipe first. Only trying tells. */
+/* Where the first blanks begin that have something in their way, or else the row's length. */
+static unsigned first_to_blank(const struct brush *brush, unsigned length)
+{
+    unsigned start = 0;
+
+    for (unsigned column = 0; column < length; column++) {
+        if (brush->wanted[column].bits != 0)
+            start = column + 1;
+        else if (differs(brush, column))
+            break;
+    }
+    return start;
+}
+
+/* It may be cheaper to wipe the row from the first blank on, and skip the rest. Only trying tells.
+ */
 static void paint_the_shorter_way(struct brush *brush)
 {
     struct painter before = *brush->painter;
+    unsigned length = without_trailing_blanks(brush->wanted, before.columns);
+    unsigned wipe_from = first_to_blank(brush, length);
     struct glyph old[PAINTER_COLUMNS_MAX];
-    uint8_t *start = brush->out;
-    unsigned first = 0;
+    uint8_t *start = brush->out, other[CELL_MAX * PAINTER_COLUMNS_MAX];
+    struct brush wiper = {&before, other, brush->row, brush->wanted, brush->shown};
 
     memcpy(old, brush->shown, sizeof *old * before.columns);
     paint_changes(brush);
-    size_t len = (size_t)(brush->out - start);
-    if (len < ROW_WORTH_WIPING)
+    if (wipe_from == length)
         return;
 
-    uint8_t other[CELL_MAX * PAINTER_COLUMNS_MAX];
-    struct brush wiper = {&before, other, brush->row, brush->wanted, brush->shown};
     memcpy(brush->shown, old, sizeof *old * before.columns);
-    while (!differs(brush, first))
-        first++;
-    erase_to_end(&wiper, first);
+    paint_cells(&wiper, wipe_from);
+    erase_to_end(&wiper, wipe_from);
     paint_changes(&wiper);
-    if ((size_t)(wiper.out - other) < len) {
+    if (wiper.out - other < brush->out - start) {
         *brush->painter = before;
         brush->out = start + (wiper.out - other);
         memcpy(start, other, (size_t)(wiper.out - other));

@@ -13,6 +13,6 @@ def measure(rig: Rig) -> list[Row]:
     """Only the protocol core, which comes first, has a target. Each row is its slower direction."""
     output = subprocess.check_output([PROGRAMS / "bench_channel", TERMGATE], text=True)
     found = re.findall(r"^(.*?) +write +(\d+) KB/s, read +(\d+) KB/s", output, re.MULTILINE)
-    return [Row(what, "KB/s", min(int(write), int(read)), "the standard", STANDARD_KB_S,
+    return [Row(what.rstrip(":"), "KB/s", min(int(write), int(read)), "the standard", STANDARD_KB_S,
                 None if number else 1, at_least=True)
             for number, (what, write, read) in enumerate(found)]

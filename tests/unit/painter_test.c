@@ -201,7 +201,7 @@ static void runs_of_blanks_are_skipped_or_erased(void **state)
     put_text(*state, 0, " ABC    DEF    GHI    JKL        ");
     paint(*state, 0, 0);
     put_text(*state, 0, "      a      b      c            ");
-    assert_span_equal(paint(*state, 0, 21), BYTES(" \033[K\033[5Ca\033[6Cb\033[6Cc"));
+    assert_span_equal(paint(*state, 0, 21), BYTES("\033[K\033[6Ca\033[6Cb\033[6Cc"));
 }
 
 static void a_row_that_may_not_fit_is_left_for_later(void **state)
