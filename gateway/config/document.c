@@ -137,7 +137,9 @@ static bool rewrite(struct reader *reader, struct span rest, struct buf *strict)
             line += write_blank(token.text, strict);
             continue;
         }
-        if (token.kind == TOKEN_WORD)
+        /* A word before a colon is left for jansson to refuse. Quoted, it would be an untagged key.
+         */
+        if (token.kind == TOKEN_WORD && peek(rest) != ':')
             write_word(token.text, strict);
         else if (token.kind == TOKEN_STRING && peek(rest) == ':')
             buf_printf(strict, "\"%lu.%zu %.*s", line, rest.len, (int)token.text.len - 1,

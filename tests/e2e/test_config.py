@@ -156,6 +156,7 @@ BROKEN = {
     "the file is empty": " // nothing\n",
     ":2: expected a comma or }": '{"a": 1\n"b": 2}',
     ":2: expected a key in straight double quotes": "{\n“a”: 1}",
+    ":3: expected a key in straight double quotes": '{"hosts":\n{\n3270: {}}}',
     ":2: a backslash starts no escape": '{\n"a": "C:\\keys"}',
     ":1: a string does not end": '{"a": "b\n}',
     ":1: a string holds \\u0000": '{"a": "\\u0000"}',
