@@ -71,6 +71,14 @@ static void fall(struct trunk *trunk, const char *why)
         say_down(session);
 }
 
+/* A host that dials in does its own retrying. */
+static void start_over(struct trunk *trunk, const char *why)
+{
+    fall(trunk, why);
+    if (!trunk->acceptor)
+        retry_later(trunk);
+}
+
 static void on_ready(void *owner)
 {
     struct trunk *trunk = owner;
@@ -108,9 +116,7 @@ static void on_ended(void *owner, enum stream_end end UNUSED, const char *detail
     snprintf(why, sizeof why, "%s", detail);
     stream_close(trunk->stream);
     trunk->stream = NULL;
-    fall(trunk, why);
-    if (!trunk->acceptor)
-        retry_later(trunk);
+    start_over(trunk, why);
 }
 
 static const struct stream_events STREAM_EVENTS = {on_ready, on_data, on_drained, on_ended};
@@ -189,11 +195,10 @@ static bool reach_out(struct trunk *trunk)
 static void on_retry(void *owner)
 {
     struct trunk *trunk = owner;
-    bool was_up = trunk->up;
 
-    if (was_up)
-        fall(trunk, trunk->dropped);
-    if (was_up || !reach_out(trunk))
+    if (trunk->up && !trunk->stream)
+        start_over(trunk, trunk->dropped);
+    else if (!reach_out(trunk))
         retry_later(trunk);
 }
 

@@ -3,6 +3,7 @@
 import random
 import re
 import resource
+import signal
 import socket
 
 import pytest
@@ -359,6 +360,22 @@ def test_the_host_may_dial_in_once_and_only_from_allow(start_gateway, own):
     line.close()
     assert own(CdcLine(connect(LOOPBACK, port.number, "127.0.0.2"))).write(b"AGAIN")
     user.wait_for("AGAIN")
+
+
+def test_a_host_that_dials_in_right_after_it_was_dropped_keeps_its_line(start_gateway, own):
+    port = own(Port())
+    gateway = start_gateway({"hosts": {"cyber": {"type": "mode4a", "listen": port.address}}})
+    dropped = own(CdcLine(connect(LOOPBACK, port.number)))
+    assert dropped.poll().code == REJECT
+    gateway.write_config({**gateway.config, "hosts": {"cyber": {
+        **gateway.config["hosts"]["cyber"], "allow": ["127.0.0.2"]}}})
+    gateway.process.send_signal(signal.SIGHUP)
+    assert dropped.socket.recv(1) == b""
+    line = own(CdcLine(connect(LOOPBACK, port.number, "127.0.0.2")))
+    assert line.poll().code == REJECT
+    # A second call is refused only after a wait that is as long as the first back-off.
+    assert own(connect(LOOPBACK, port.number, "127.0.0.2")).recv(1) == b""
+    assert line.poll().code == REJECT and len(gateway.events("host_down")) == 2
 
 
 def test_a_listen_port_that_is_taken_fails_the_start(board, tmp_path):
