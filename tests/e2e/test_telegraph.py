@@ -298,6 +298,24 @@ def test_a_row_has_its_own_address_and_is_free_after_its_logout(start_gateway, b
     gateway.socket().wait_for(GREETING)
 
 
+@pytest.mark.parametrize("end", ["stop", "withdraw"])
+def test_the_guest_has_its_second_to_read_the_logout_when_the_host_goes(start, board, end):
+    gateway = start(logout="bye")
+    user, host = seat(gateway), board.accept()
+    host.sendall(b"$")
+    user.wait_for("$")
+    before = time.monotonic()
+    if end == "stop":
+        gateway.process.terminate()
+    else:
+        reload(gateway, hosts={"other": gateway.config["hosts"]["pdp"]})
+    expect(host, b"bye\r")
+    assert host.recv(1) == b""
+    assert time.monotonic() - before > 0.9  # a lower bound, which no load can break
+    if end == "stop":
+        assert gateway.process.wait(TIMEOUT) == 0
+
+
 @pytest.mark.parametrize("client", ["ssh", "telnet"])
 def test_the_last_output_waits_for_a_reader_who_looks_away_as_the_host_hangs_up(start, board,
                                                                                 client):

@@ -324,8 +324,11 @@ static void close_circuit(struct line *line)
 
 void circuits_stop(struct exchange *exchange)
 {
-    LIST_EACH (struct circuit, circuit, &exchange->circuits, link)
-        circuit_free(circuit);
+    LIST_EACH (struct circuit, circuit, &exchange->circuits, link) {
+        list_remove(&circuit->link);
+        terminal_vacate(circuit->held);
+        circuit->held = NULL;
+    }
 }
 
 static void send_signal(struct circuit *circuit, uint8_t signal)

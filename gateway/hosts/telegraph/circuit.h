@@ -5,5 +5,5 @@
 
 extern const struct carrier circuit_carrier;
 
-/* Hangs up the circuits that stay for a moment after their logout. */
+/* The circuits that stay for a moment after their logout see that out without the host. */
 void circuits_stop(struct exchange *exchange);
