@@ -5,6 +5,7 @@ import re
 import resource
 import signal
 import socket
+import ssl
 
 import pytest
 
@@ -382,6 +383,27 @@ def test_a_listen_port_that_is_taken_fails_the_start(board, tmp_path):
     gateway = Gateway(tmp_path, {"hosts": {"cyber": {"type": "mode4a", "listen": board.address}}})
     gateway.wait_for_event("host_listen_failed", board.address)
     assert gateway.process.wait() == 1
+
+
+def test_a_line_in_tls_comes_up_only_with_a_trusted_host(start_gateway, board, own, authority,
+                                                         other_authority):
+    def answer_as(identity):
+        context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        context.load_cert_chain(*identity)
+        return context.wrap_socket(board.accept(), server_side=True)
+
+    impostors = other_authority.localhost, authority.server("elsewhere.example")
+    gateway = start_gateway({"hosts": {"cyber": {"type": "mode4a", "address": board.address,
+                                                 "tls": {"ca": authority.certificate}}}})
+    user = seat(gateway)
+    type_line(user, "SECRET")
+    for impostor in impostors:
+        with pytest.raises(ssl.SSLError):
+            answer_as(impostor)
+    assert not gateway.events("host_up")
+    line = own(CdcLine(answer_as(authority.localhost)))
+    assert line.read() == b"SECRET" + DISPLAY and line.write(b"WELCOME")
+    user.wait_for("WELCOME")
 
 
 def test_a_host_that_starts_late_is_dialled_again(start_gateway, closed_port, own):
