@@ -1,5 +1,7 @@
 #include "gateway/config/mode4a.h"
 
+#include <sys/stat.h>
+
 #include "gateway/config/syntax.h"
 #include "gateway/hosts/type.h"
 
@@ -40,9 +42,37 @@ static void read_host(struct object *object, struct host_config *host)
     lines_read_logout(object, check_logout, settings, &settings->logout);
 }
 
+/* The next name in a path, past slashes and dots that stand alone. Empty at the end. */
+static struct span take_name(struct span *path)
+{
+    while (path->len > 0) {
+        struct span name = span_split_at(path, '/');
+
+        span_split(path, 1);
+        if (name.len > 0 && !span_equal(name, span_of_text(".")))
+            return name;
+    }
+    return *path;
+}
+
+static bool is_same_path(struct span a, struct span b)
+{
+    while (a.len > 0 || b.len > 0)
+        if (!span_equal(take_name(&a), take_name(&b)))
+            return false;
+    return true;
+}
+
+/* A folder that has yet to be made is known only by its path. */
 static bool is_same(const char *a, const char *b)
 {
-    return a && b && strcmp(a, b) == 0;
+    struct stat first, second;
+
+    if (!a || !b)
+        return false;
+    if (stat(a, &first) == 0 && stat(b, &second) == 0)
+        return first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+    return is_same_path(span_of_text(a), span_of_text(b));
 }
 
 /* Two readers on one folder would each send every deck, and a listing would be read as a deck. */

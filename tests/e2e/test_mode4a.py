@@ -515,10 +515,13 @@ def test_the_simulator_says_what_it_is_answers_and_prints(start_gateway, own, tm
     ({"terminals": [{"site": "70-72"}, {"site": 72}]}, r"overlaps terminals\[0\], which has 72"),
     ({"terminals": [{"site": "70-71", "reader": "in"}]}, "only a row of one site"),
     ({"terminals": [{"site": 70, "reader": "x"}, {"site": 71, "printer": "x"}]}, "of its own"),
+    ({"terminals": [{"site": 70, "reader": "x"}, {"site": 71, "reader": ".//x/"}]}, "of its own"),
+    ({"terminals": [{"site": 70, "reader": ".", "printer": "link"}]}, "a folder each"),
     ({"logout": "BYE\x03"}, "that the dialect can carry"),
     ({"logout": "A^", "dialect": "ei200"}, "that the dialect can carry"),
     ({"listen": "127.0.0.1:1"}, "not both"),
 ])
 def test_a_host_that_cannot_work_is_refused(tmp_path, keys, fault):
+    (tmp_path / "link").symlink_to(tmp_path)
     host = {"type": "mode4a", "address": "127.0.0.1:6671", **keys}
     assert re.search(fault, check(tmp_path, sample_with({"hosts/cyber": host})).stderr)
