@@ -127,6 +127,19 @@ static void on_ready(void *owner, unsigned events)
         run(owner, true);
 }
 
+/* On a bare hang-up, OpenSSH would drop the output that it holds, and yet exit with our status. */
+static void disconnect(struct ssh_client *client, const char *reason)
+{
+    if (client->keyed && ssh_session_set_disconnect_message(client->session, reason) == SSH_OK) {
+        if (client->guest)
+            ssh_login_end(client);
+        ssh_event_dopoll(client->event, 0);
+        ssh_event_remove_session(client->event, client->session);
+        ssh_disconnect(client->session);
+    }
+    destroy(client);
+}
+
 static void on_timer(void *owner)
 {
     struct ssh_client *client = owner;
@@ -134,7 +147,7 @@ static void on_timer(void *owner)
     if (client->guest)
         run(client, false);
     else
-        destroy(client);
+        disconnect(client, "The gateway could not wait for its output to be read.");
 }
 
 static void on_dismissed(void *owner, const struct farewell *farewell)
@@ -144,14 +157,7 @@ static void on_dismissed(void *owner, const struct farewell *farewell)
     if (!client->finished)
         client->exit_status = farewell->failed;
     if (!client->visitor && !client->errand) {
-        if (client->keyed &&
-            ssh_session_set_disconnect_message(client->session, farewell->sentence) == SSH_OK) {
-            ssh_login_end(client);
-            ssh_event_dopoll(client->event, 0);
-            ssh_event_remove_session(client->event, client->session);
-            ssh_disconnect(client->session);
-        }
-        destroy(client);
+        disconnect(client, farewell->sentence);
         return;
     }
     end_visit(client, farewell);

@@ -326,6 +326,16 @@ def test_a_reader_that_lags_holds_the_host_up_and_loses_nothing(open_desk):
         assert desk.finish(process) == desk.host.files["BIG"][0]
 
 
+def test_a_download_that_is_cut_off_inside_ssh_does_not_exit_with_0(open_desk):
+    desk = open_desk()
+    desk.host.files["BIG"] = [b"A" * MEGABYTE]
+    with desk.start("get --binary BIG") as process:
+        desk.gateway.wait_for_event("command_ended", "exit status 0")
+        desk.gateway.stop()
+        output, _ = process.communicate(timeout=TIMEOUT)
+    assert process.returncode != 0 or len(output) == MEGABYTE
+
+
 def unescape(record):
     return record[:-2].replace(b"\xff\xff", b"\xff")
 
