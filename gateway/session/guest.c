@@ -54,10 +54,14 @@ void guest_dismiss(struct guest *guest, bool failed, const char *format, ...)
 /* The timer is not moved for each key. It looks at the time of the last one when it expires. */
 static void watch_idleness(struct guest *guest)
 {
+    if (guest->session && guest->session->awaited)
+        guest_touch(guest);
+
     unsigned seconds = guest->config->limits.idle_seconds;
     uint64_t limit = seconds * UINT64_C(1000), idle = timer_now_ms() - guest->active_ms;
 
-    if (seconds == 0)
+    /* A command that stalls ends with the session that it works on. */
+    if (seconds == 0 || guest->on_errand)
         timer_stop(guest->timer);
     else if (idle < limit)
         timer_start(guest->timer, limit - idle);

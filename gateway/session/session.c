@@ -94,9 +94,9 @@ static void on_timer(void *owner)
 
     if (session->ending)
         session_abort(session, session->sentence);
-    else if (!session->viewer)
+    else if (!session->viewer && !session->awaited)
         session_close(session, "nobody came back for it");
-    else
+    else if (session->viewer)
         session_notice(session, "%s has not answered yet. %s", session->config->name,
                        session->device ? "PF3 gives up." : "Ctrl+G opens the menu.");
 }
@@ -361,6 +361,13 @@ void session_touch(struct session *session)
         guest_touch(session->viewer->guest);
     else if (!session->ending)
         timer_start(session->timer, session->host->whole->limits.linger_seconds * UINT64_C(1000));
+}
+
+void session_await(struct session *session, bool awaited)
+{
+    if (awaited != session->awaited)
+        session_touch(session);
+    session->awaited = awaited;
 }
 
 void session_connected(struct session *session)

@@ -38,7 +38,7 @@ struct session {
     struct timer *timer;   /* for the host's silence, for lingering, or for the end */
     struct recording *recording;
     uint64_t began_ms, used_ms;
-    bool connected, blocked, last_write;
+    bool connected, blocked, awaited, last_write;
     char user[CONFIG_NAME_SIZE]; /* empty for an anonymous visitor */
     char address[ADDRESS_TEXT_SIZE];
     char sentence[SENTENCE_SIZE]; /* why it ends, or else a notice that has yet to be shown */
@@ -64,6 +64,8 @@ void session_want_input(struct session *session);
 
 /* A command is at work on the session, which is thus neither idle nor forsaken. */
 void session_touch(struct session *session);
+/* The same for as long as a command waits for the host, which its own timeout must bound. */
+void session_await(struct session *session, bool awaited);
 
 /* The host has answered. */
 void session_connected(struct session *session);

@@ -12,7 +12,7 @@ from support import clients, indfile, recordings
 from support import host3270 as h
 from support.gateway import password_hash
 from support.indfile import IndFileHost
-from support.operator import operate, status
+from support.operator import operate, reload, status
 from support.s3270 import S3270
 from support.system import TIMEOUT, wait_until
 
@@ -334,6 +334,27 @@ def test_a_download_that_is_cut_off_inside_ssh_does_not_exit_with_0(open_desk):
         desk.gateway.stop()
         output, _ = process.communicate(timeout=TIMEOUT)
     assert process.returncode != 0 or len(output) == MEGABYTE
+
+
+@pytest.mark.parametrize("limit", ["linger_seconds", "idle_seconds"])
+def test_a_command_that_waits_for_the_host_outlasts_the_limits_of_time(open_desk, limit):
+    host = h.Host3270(h.form("READY"))
+    desk = open_desk(host)
+    line = host.accept()
+    with desk.start("type --until ENDED --timeout 600 RUN") as process:
+        line.receive()
+        reload(desk.gateway, limits={limit: 1})
+        if limit == "linger_seconds":
+            desk.terminal.close()
+        clock = desk.gateway.socket()  # a later session, which the limit does end
+        clock.log_in("boris+other", "pw")
+        clock.wait_for("READY")
+        if limit == "linger_seconds":
+            clock.close()
+        desk.gateway.wait_for_event("session_closed", "boris")
+        line.send(h.form("ENDED"))
+        assert desk.finish(process).split() == [b"ENDED"]
+    line.wait_closed()
 
 
 def unescape(record):

@@ -136,6 +136,7 @@ static void converse(struct job *job)
         job->phase = JOB_WATCHING;
     if (!job->done && job->phase == JOB_WATCHING)
         watch(job);
+    session_await(job->display->session, !job->done);
 }
 
 static void report(struct job *job)
