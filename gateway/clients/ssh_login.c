@@ -97,6 +97,7 @@ void ssh_login_end(struct ssh_client *client)
     if (client->offered_unknown_key && !client->guest->admitted &&
         client->guest->failed_passwords == 0)
         login_failed(client->guest, "unknown key");
+    client->offered_unknown_key = false;
     ssh_message_free(client->checking);
     client->checking = NULL;
 }

@@ -113,6 +113,13 @@ def test_a_wrong_key_is_refused(gateway, make_ssh_key, key, mvs):
     assert mvs.calls == 0
 
 
+def test_an_unknown_key_is_one_failure_also_if_the_gateway_hangs_up(gateway, make_ssh_key):
+    ssh = gateway.ssh("anna", key=make_ssh_key(), options=["-oBatchMode=no"])
+    ssh.wait_for("assword: ")
+    gateway.stop()
+    assert len(gateway.events("login_failed")) == 1
+
+
 def test_a_known_key_with_the_signature_of_another_is_refused(start_gateway, config, own, key,
                                                               make_ssh_key, mvs):
     # libssh may drop such a request unanswered, and then the login's deadline ends it.
