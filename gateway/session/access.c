@@ -209,7 +209,9 @@ bool access_find(const struct guest *guest, const char *target, struct choice *c
     /* The same words whether or not it exists. */
     snprintf(refusal, SENTENCE_SIZE, "Access to \"%.70s\" is refused: no such host is open to you.",
              target);
-    log_warning("access_refused", &guest->subject, "asked for %s", target);
+    /* What names no host may be a password that was meant for one which has just hung up. */
+    log_warning("access_refused", &guest->subject, "asked for %s",
+                host ? target : "an unknown host");
     return false;
 }
 

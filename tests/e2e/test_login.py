@@ -120,6 +120,19 @@ def test_an_unknown_key_is_one_failure_also_if_the_gateway_hangs_up(gateway, mak
     assert len(gateway.events("login_failed")) == 1
 
 
+def test_a_host_password_that_lands_in_the_menu_is_not_logged(gateway, mvs):
+    terminal = gateway.socket()
+    terminal.log_in("boris", "other")
+    terminal.answer("> ", "mvs")
+    terminal.wait_for("WELCOME TO MVS")
+    mvs.accept().close()
+    terminal.wait_for("Press a key for the menu.")
+    terminal.send("ZZSECRET\r")
+    terminal.wait_for("is refused")
+    gateway.wait_for_event("access_refused")
+    assert "SECRET" not in gateway.log
+
+
 def test_a_known_key_with_the_signature_of_another_is_refused(start_gateway, config, own, key,
                                                               make_ssh_key, mvs):
     # libssh may drop such a request unanswered, and then the login's deadline ends it.
