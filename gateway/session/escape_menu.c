@@ -104,7 +104,7 @@ static size_t list_items(const struct visitor *visitor, const struct item *items
     size_t count = 0;
 
     for (size_t i = 0; i < COUNT_OF(ITEMS); i++)
-        if (ITEMS[i].offered(visitor))
+        if (visitor->listed & 1U << i)
             items[count++] = &ITEMS[i];
     return count;
 }
@@ -152,6 +152,8 @@ static bool on_key(struct visitor *visitor, const struct key *key)
         session_view_return(visitor);
     } else if (key_is_ctrl(key, 'g')) {
         send_ctrl_g(visitor);
+    } else if (index < count && !items[index]->offered(visitor)) {
+        escape_menu_show(visitor);
     } else if (index < count) {
         items[index]->choose(visitor);
     } else if (count > 0 && (key->code == KEY_UP || key->code == KEY_DOWN)) {
@@ -166,4 +168,8 @@ void escape_menu_show(struct visitor *visitor)
     static const struct view VIEW = {on_key, draw};
 
     visitor_show(visitor, &VIEW);
+    /* The list is fixed now, or an item could move under the user's finger. */
+    visitor->listed = 0;
+    for (size_t i = 0; i < COUNT_OF(ITEMS); i++)
+        visitor->listed |= (unsigned)ITEMS[i].offered(visitor) << i;
 }

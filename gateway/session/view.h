@@ -35,6 +35,7 @@ struct visitor {
     /* The current view's. */
     struct prompt prompt;
     size_t selected;
+    unsigned listed; /* a bit for each item of the Ctrl+G menu */
     char message[SENTENCE_SIZE];
 };
 

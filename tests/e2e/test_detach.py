@@ -98,6 +98,18 @@ def test_a_second_login_starts_another_session_and_may_take_the_first_over(gatew
     mvs.accept().wait_closed()
 
 
+def test_a_take_over_that_comes_too_late_does_not_end_the_session_at_hand(gateway):
+    first, second = log_in(gateway, "anna"), log_in(gateway, "anna")
+    second.send(CTRL_G + "\x1b[A" * 3)
+    second.wait_for(lambda: "Take over" in second.lines[second.cursor[0]])
+    first.send(CTRL_G + "q")
+    first.wait_closed()
+    second.send("\r")
+    second.wait_for(lambda: "Take over" not in second.text)
+    second.send("r")
+    second.wait_for("WELCOME")
+
+
 def test_the_host_menu_offers_to_take_a_session_over(gateway, mvs):
     log_in(gateway, "anna")
     mvs.accept().send(form("THE FIRST"))
