@@ -100,7 +100,7 @@ static void begin_visit(void *owner)
 static void hand_over_to_native(struct telnet_client *client)
 {
     login_cancel(client->guest);
-    visitor_free(client->visitor, NULL);
+    visitor_retract(client->visitor);
     client->visitor = NULL;
     timer_free(client->patience);
     client->patience = NULL;

@@ -259,3 +259,12 @@ void visitor_free(struct visitor *visitor, const struct farewell *farewell)
     timer_free(visitor->timer);
     free(visitor);
 }
+
+void visitor_retract(struct visitor *visitor)
+{
+    struct session *session = visitor ? visitor->viewer.session : NULL;
+
+    if (session && session->began_ms >= visitor->viewer.guest->arrived_ms)
+        session_close(session, "the client is of another kind");
+    visitor_free(visitor, NULL);
+}

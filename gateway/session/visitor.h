@@ -31,3 +31,5 @@ void visitor_writable(struct visitor *visitor);
  * has dropped, and a session is detached. Takes a NULL visitor.
  */
 void visitor_free(struct visitor *visitor, const struct farewell *farewell);
+/* Frees a visitor that was a mistake: a session that it began does not linger. Takes NULL. */
+void visitor_retract(struct visitor *visitor);

@@ -10,6 +10,7 @@ import pytest
 
 from support import host3270 as h
 from support import tn3270e as e
+from support.clients import start_tls
 from support.gateway import password_hash
 from support.hercules import LOGO, PASSWORD
 from support.operator import operate, status, trace
@@ -231,6 +232,18 @@ def test_a_client_certificate_stands_for_the_login(own, start_gateway, authority
     anna = authority.client("anna")
     own(S3270(f"L:Y:{address_of(gateway)}",
               options=["-certfile", anna.certificate, "-keyfile", anna.key])).wait_for("INSIDE")
+
+
+def test_a_3270_that_answers_late_leaves_no_session_behind(own, start_gateway, authority):
+    host = own(h.Host3270(h.form("HELLO")))
+    gateway = start_gateway({
+        "listeners": [{"protocol": "tls", "client_ca": authority.certificate}], "users": users(),
+        "hosts": {"mvs": host.host(terminals=[{"device": "0700"}])}})
+    connection = own(start_tls(gateway.connect(0), identity=authority.client("anna")))
+    painted = host.accept()
+    client = e.plain_client(connection)
+    assert client.receive() == h.form("HELLO")
+    painted.wait_closed()
 
 
 def test_a_long_menu_has_pages_and_a_silent_host_can_be_left(own, start_gateway):
