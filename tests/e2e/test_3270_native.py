@@ -317,6 +317,10 @@ def test_pr3287_is_given_the_printer_of_a_logged_in_display(own, start_gateway, 
     assert stranger.commands[-1][3:-2] == bytes([e.DEVICE_TYPE, e.REJECT, e.REASON, 2])
     assert host.calls == 1
 
+    assert operate(gateway, "block", "mvs").returncode == 0
+    assert start_printer(address_of(gateway), "-assoc", name).process.wait(TIMEOUT) != 0
+    assert operate(gateway, "unblock", "mvs").returncode == 0 and host.calls == 1
+
     printer = start_printer(address_of(gateway), "-assoc", name)
     line = host.accept()
     assert line.terminal_type == "IBM-3287-1&LU0001"

@@ -50,6 +50,8 @@ static bool admit_partner(struct native *printer)
     if (!partner) {
         login_failed(guest, "a printer named no display of its own");
         guest_dismiss(guest, true, "No such display has a session.");
+    } else if (partner->blocked) {
+        guest_dismiss(guest, true, "The operator has blocked this terminal.");
     } else if (!session_device_name(partner)) {
         guest_dismiss(guest, true, "%s does not associate printers.", partner->config->name);
     } else if (!guest->admitted) {
