@@ -71,7 +71,8 @@ static bool give_held_key(struct visitor *visitor)
 /* Returns what could not be taken. */
 static struct span give(struct visitor *visitor, struct span input)
 {
-    bool flowing = !visitor->holding || give_held_key(visitor);
+    /* A guest that is leaving has lost the session that its view may count on. */
+    bool flowing = !visitor->holding || visitor->viewer.guest->leaving || give_held_key(visitor);
 
     while (flowing && input.len > 0 && !visitor->viewer.guest->leaving) {
         struct session *session = raw_session(visitor);

@@ -1,6 +1,7 @@
 """Menus, the terminal table, limits, and what a user is told when a host fails."""
 
 import socket
+import time
 
 import pytest
 
@@ -169,6 +170,20 @@ def test_ctrl_g_leads_back_to_the_hosts_and_hangs_up_on_this_one(double, mvs):
     ssh.send("\x03")
     assert ssh.wait_exit() == 0
     assert_as_found(ssh)
+
+
+def test_an_escape_that_times_out_as_its_user_is_dismissed_does_no_harm(single):
+    """A race, so many users press Esc a moment apart, and the gateway stops amid their timers."""
+    terminals = [single.socket() for _ in range(100)]
+    for terminal in terminals:
+        terminal.send(CTRL_G)
+    for terminal in terminals:
+        terminal.wait_for("Quit")
+    for terminal in terminals:
+        terminal.send("\x1b")
+        time.sleep(0.0003)
+    terminals[25].wait_for(lambda: "Quit" not in terminals[25].text)
+    single.stop()
 
 
 def test_ctrl_g_is_a_way_out_even_behind_more_keys_than_the_host_takes(single, mvs):
