@@ -6,8 +6,8 @@ BUILD_PACKAGES=(gcc libc6-dev cmake ninja-build pkg-config
     libarchive-dev zlib1g-dev libbz2-dev
     libwebsockets-dev libwebsockets-evlib-uv npm)
 DEMO_PACKAGES=("${BUILD_PACKAGES[@]}" hercules openssh-client telnet openssl)
-TEST_PACKAGES=("${DEMO_PACKAGES[@]}" libcmocka-dev s3270 pr3287 simh lrzsz
-    chromium chromium-driver python3-selenium python3-websocket prometheus nginx-light
+TEST_PACKAGES=("${DEMO_PACKAGES[@]}" libcmocka-dev s3270 pr3287 simh lrzsz tmux
+    chromium chromium-driver chromium-sandbox python3-selenium python3-websocket prometheus nginx-light
     python3-pytest python3-pytest-xdist python3-pyte python3-jsonschema python3-paramiko
     haproxy fail2ban asciinema dpkg-dev file python3-yaml)
 LINT_PACKAGES=("${BUILD_PACKAGES[@]}" libcmocka-dev git clang-format clang-tidy shellcheck flake8)

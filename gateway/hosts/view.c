@@ -154,14 +154,18 @@ static bool paint_once(struct view *view, struct session *session, struct statio
 
     size_t len = buf_len(&rows) + buf_len(&trimmings);
     if (len > 0)
-        session_write(session, span_of(storage, len));
+        (view->unrecorded ? session_echo : session_write)(session, span_of(storage, len));
     return done;
 }
 
 void view_paint(struct view *view, struct session *session, struct station *station)
 {
-    bool done = false;
+    bool done = false, in_dialogue = station->dialogue != DIALOGUE_NONE;
 
+    /* A dialogue has no hidden fields, so a password would be painted like any other line. */
+    if (view->unrecorded != in_dialogue)
+        view_invalidate(view);
+    view->unrecorded = in_dialogue;
     while (!done && session_can_write(session))
         done = paint_once(view, session, station);
 }

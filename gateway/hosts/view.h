@@ -21,6 +21,7 @@ struct view {
     struct painter painter;
     struct font font;
     struct screen_size drawn_for; /* no rows when the window's content is unknown */
+    bool unrecorded;
     char name[2 * CONFIG_NAME_SIZE];
     char title[VIEW_TITLE_SIZE];
 };

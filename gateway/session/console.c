@@ -10,7 +10,7 @@
     "\030\017\033(B\0337\033[r\0338\033[4l\033[?1l\033>\033[?7h\033[?25h\033[?2004l"               \
     "\033[?1000l\033[?1002l\033[?1003l\033[?1006l\033[?1047l" ANSI_PLAIN
 
-enum { ROWS_MAX = 256 };
+enum { ROWS_MAX = 256, ESC = 0x1B, SHIFT_OUT = 0x0E };
 
 void console_write(struct console *console, struct span bytes)
 {
@@ -28,7 +28,8 @@ void console_print(struct console *console, const char *text)
 
 void console_relay(struct console *console, struct span bytes)
 {
-    console->tampered = console->tampered || memchr(bytes.data, '\033', bytes.len);
+    console->tampered = console->tampered || memchr(bytes.data, ESC, bytes.len) ||
+                        memchr(bytes.data, SHIFT_OUT, bytes.len);
     console->mid_line = bytes.data[bytes.len - 1] != '\n';
     console_write(console, bytes);
 }

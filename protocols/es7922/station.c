@@ -241,6 +241,9 @@ const char *station_receive(struct station *station, struct span record, struct 
 
     if (!span_take_u8(&record, &command) || command == COMMAND_NOP)
         return NULL;
+    /* What was typed in a dialogue may be a password, and must not stay on a 3270's screen. */
+    if (station->dialogue != DIALOGUE_NONE)
+        screen_erase(&station->screen, false);
     station->dialogue = DIALOGUE_NONE;
     if (command == COMMAND_WSF || command == COMMAND_SNA_WSF)
         return write_structured_fields(station, record, reply);

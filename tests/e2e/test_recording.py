@@ -4,9 +4,10 @@ import json
 
 import pytest
 
+from support import tn3270e as e
 from support.display import Screen, Stream
 from support.gateway import password_hash
-from support.host3270 import HIDDEN, Host3270, form
+from support.host3270 import HIDDEN, RESTORE, W, Host3270, ebcdic, form, sba
 from support.terminal import PtyTerminal
 
 
@@ -49,6 +50,23 @@ def test_asciinema_plays_a_recording_that_holds_no_secret(start_gateway, mvs, ow
                              env={"HOME": str(gateway.folder)}))
     assert player.wait_exit() == 0
     assert player.lines[0] == " Grüße \"\\"
+
+
+def test_a_line_typed_at_a_hosts_plain_prompt_is_not_recorded(start_gateway, own):
+    host = own(e.EnhancedHost())
+    gateway = start_gateway({"hosts": {"mvs": host.host(record=True)}})
+    terminal = gateway.socket()
+    terminal.wait_for(lambda: host.calls)
+    line = host.accept()
+    line.send(e.header(e.NVT_DATA) + b"Password: ")
+    terminal.wait_for("Password: ")
+    terminal.send("hostkey")
+    terminal.wait_for("Password: hostkey")
+    line.send(e.bind(), e.header() + W + RESTORE + sba(5, 0) + ebcdic("LOGGED ON"))
+    terminal.wait_for("LOGGED ON")
+    gateway.stop()
+    [path] = recordings(gateway)
+    assert "hostkey" not in path.read_text() and replay(path).text_of(5).strip() == "LOGGED ON"
 
 
 def test_a_full_disk_stops_the_recording_whole_and_not_the_session(start_gateway, mvs):

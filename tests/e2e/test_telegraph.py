@@ -331,6 +331,15 @@ def test_the_last_output_waits_for_a_reader_who_looks_away_as_the_host_hangs_up(
         assert text + b"\rpdp has hung up." in reader.stdout.read()
 
 
+@pytest.mark.parametrize("mode, undoing", [(b"\x0e", b"\x0f"), (b"\x1b[?25l", b"\x1b[?25h")])
+def test_a_mode_that_the_host_set_is_undone_at_the_end(call, mode, undoing):
+    user, host = call()
+    host.sendall(mode + b"set")
+    host.close()
+    user.wait_closed()
+    assert undoing in user.raw.partition(mode)[2]
+
+
 def test_missed_output_comes_back_on_resume_through_another_listener(start, board):
     gateway = start({"users": {"anna": {"password_hash": password_hash("secret")}}})
     ssh, host = gateway.ssh("anna", password="secret"), board.accept()
