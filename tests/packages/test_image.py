@@ -29,7 +29,11 @@ def test_the_last_stage_serves_zzsa_as_its_user(stages, reach_zzsa, network, sta
 
     assert health() == 1
     gateway = start_container()
-    with closing(network.ssh(int(image.settings["EXPOSE"]))) as ssh:
+    ssh_port, http_port = map(int, image.settings["EXPOSE"].split())
+    fetch = (f"exec 3<>/dev/tcp/127.0.0.1/{http_port}; "
+             r"printf 'GET / HTTP/1.1\r\nHost: localhost\r\n\r\n' >&3; cat <&3")
+    assert "</html>" in run(*network.enter, "bash", "-c", fetch)
+    with closing(network.ssh(ssh_port)) as ssh:
         reach_zzsa(ssh)
         gateway.process.terminate()
         ssh.wait_for("The gateway is shutting down.")
