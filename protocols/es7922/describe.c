@@ -1,6 +1,6 @@
 #include "protocols/es7922/describe.h"
 
-#include "protocols/es7922/codes.h"
+#include "protocols/es7922/read.h"
 
 struct name {
     uint8_t code;
@@ -76,8 +76,7 @@ static void append_address(struct buf *out, struct span *record)
     uint8_t high, low;
 
     if (span_take_u8(record, &high) && span_take_u8(record, &low))
-        buf_printf(out, "(%u)",
-                   high & 0xC0 ? (high & 0x3FU) << 6 | (low & 0x3FU) : (unsigned)high << 8 | low);
+        buf_printf(out, "(%u)", read_decode_address(high, low));
 }
 
 static void append_field(struct buf *out, uint8_t attribute)
