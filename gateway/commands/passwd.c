@@ -9,7 +9,7 @@
 #include "protocols/base/text.h"
 #include "protocols/base/utf8.h"
 
-enum { PASSWORD_MAX = 255, INPUT_SIZE = 4 * (PASSWORD_MAX + 4) };
+enum { INPUT_SIZE = 4 * (PASSWORD_MAX + 4) };
 
 /* For the signal handler. */
 static struct termios found_modes;

@@ -82,6 +82,9 @@ struct host_config {
     const void *settings; /* the host type's own */
 };
 
+/* In bytes: what `termgate passwd` takes, every login must take too. */
+enum { PASSWORD_MAX = 255 };
+
 struct user_config {
     const char *name;
     const char *password_hash;

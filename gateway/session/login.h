@@ -3,7 +3,7 @@
 
 #include "gateway/session/guest.h"
 
-enum { PASSWORD_MAX = 255, PASSWORD_TRIES = 3 };
+enum { PASSWORD_TRIES = 3 };
 
 struct login_counters {
     uint64_t succeeded, failed;

@@ -1,9 +1,10 @@
 /* The line that a user types at one of the gateway's own questions. */
 #pragma once
 
+#include "gateway/config/config.h"
 #include "protocols/ansi/keys.h"
 
-enum { PROMPT_SIZE = 256 };
+enum { PROMPT_SIZE = PASSWORD_MAX + 1 };
 
 struct prompt {
     char text[PROMPT_SIZE];
