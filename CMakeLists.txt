@@ -36,7 +36,7 @@ endif()
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(TELNET REQUIRED IMPORTED_TARGET libtelnet)
 pkg_check_modules(GATEWAY REQUIRED IMPORTED_TARGET libuv openssl jansson libssh libcrypt
-                  libarchive)
+                  libarchive libseccomp unibilium cairo)
 find_package(ZLIB REQUIRED)
 find_package(BZip2 REQUIRED)
 

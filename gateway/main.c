@@ -1,6 +1,29 @@
+/* What the program is made of: its host types, front ends and commands. */
 #include <stdio.h>
 
+#include "gateway/clients/front_end.h"
 #include "gateway/commands/command.h"
+#include "gateway/session/driver.h"
+
+extern const struct host_syntax tn3270_syntax, mode4a_syntax, telegraph_syntax, channel_syntax;
+extern const struct host_driver tn3270_driver, mode4a_driver, telegraph_driver, channel_driver;
+
+const struct host_type host_types[] = {
+    {"tn3270", 4, &tn3270_syntax, &tn3270_driver},
+    {"mode4a", 2, &mode4a_syntax, &mode4a_driver},
+    {"telegraph", 0, &telegraph_syntax, &telegraph_driver},
+    {"channel", 2, &channel_syntax, &channel_driver},
+    {0},
+};
+
+extern const struct front_end ssh_front_end, telnet_front_end, tls_front_end, http_front_end,
+    https_front_end;
+
+const struct front_end *const front_ends[LISTENER_PROTOCOL_COUNT] = {
+    [LISTENER_SSH] = &ssh_front_end,     [LISTENER_TELNET] = &telnet_front_end,
+    [LISTENER_TLS] = &tls_front_end,     [LISTENER_HTTP] = &http_front_end,
+    [LISTENER_HTTPS] = &https_front_end,
+};
 
 extern const struct command serve_command, check_command, passwd_command, status_command,
     reload_command, kick_command, block_command, unblock_command, trace_command, simulate_command,

@@ -3,13 +3,14 @@
 
 BUILD_PACKAGES=(gcc libc6-dev cmake ninja-build pkg-config
     libuv1-dev libssl-dev libtelnet-dev libjansson-dev libssh-dev libcrypt-dev
-    libarchive-dev zlib1g-dev libbz2-dev
+    libarchive-dev zlib1g-dev libbz2-dev libseccomp-dev libunibilium-dev libcairo2-dev
     libwebsockets-dev libwebsockets-evlib-uv npm)
 DEMO_PACKAGES=("${BUILD_PACKAGES[@]}" hercules openssh-client telnet openssl)
 TEST_PACKAGES=("${DEMO_PACKAGES[@]}" libcmocka-dev s3270 pr3287 simh lrzsz tmux
     chromium chromium-driver chromium-sandbox python3-selenium python3-websocket prometheus nginx-light
     python3-pytest python3-pytest-xdist python3-pyte python3-jsonschema python3-paramiko
-    haproxy fail2ban asciinema dpkg-dev file python3-yaml)
+    haproxy fail2ban asciinema dpkg-dev file python3-yaml
+    libvterm-dev ncurses-term dropbear-bin putty-tools poppler-utils firefox-esr)
 LINT_PACKAGES=("${BUILD_PACKAGES[@]}" libcmocka-dev git clang-format clang-tidy shellcheck flake8)
 FUZZ_PACKAGES=("${BUILD_PACKAGES[@]}" clang libclang-rt-dev)
 BENCH_PACKAGES=("${DEMO_PACKAGES[@]}" openssh-server c3270 stunnel4 haproxy socat python3-pyte)

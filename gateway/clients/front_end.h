@@ -1,7 +1,7 @@
 /* What a listener needs from the code that speaks its protocol. */
 #pragma once
 
-#include "gateway/session/guest.h"
+#include "gateway/login/client.h"
 
 enum { FRONT_END_ERROR_SIZE = 512, FINGERPRINT_SIZE = 128 };
 
@@ -17,27 +17,27 @@ struct front_end {
                  const struct listener_config *listener, char error[static FRONT_END_ERROR_SIZE]);
     void (*unload)(void *keys);
 
-    /* Takes over the socket and the guest. `keys` may be unloaded at any time after the call. */
-    void (*serve)(int fd, struct guest *guest, void *keys);
+    /* Takes over the socket and the client. `keys` may be unloaded at any time after the call. */
+    void (*serve)(int fd, struct client *client, void *keys);
 
     /* Optional. What to send before hanging up on a client that is turned away at the door. */
     void (*refusal)(struct buf *out, const char *sentence);
 
     /*
      * In place of `serve`, for a protocol in which most connections are no visit. It makes its own
-     * guests, under listeners_find(). The other arguments last for the call.
+     * clients, under listeners_find(). The other arguments last for the call.
      */
     void (*receive)(int fd, const union address *peer, const struct listener_config *listener,
                     void *keys);
 
     /* Optional. Before each of its ports opens: false, with a line in `errors`, keeps it shut. */
     bool (*start)(struct buf *errors);
-    /* Optional. Every port has closed for good. Drops what has no guest to be dismissed. */
+    /* Optional. Every port has closed for good. Drops what has no client to be dismissed. */
     void (*stop)(void);
 };
 
-extern const struct front_end ssh_front_end, telnet_front_end, tls_front_end;
-extern const struct front_end http_front_end, https_front_end;
+/* The program's own table, in main.c. */
+extern const struct front_end *const front_ends[LISTENER_PROTOCOL_COUNT];
 
 /* A `refusal` for protocols whose clients show a line of text. */
 void front_end_refuse_in_text(struct buf *out, const char *sentence);

@@ -8,7 +8,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "gateway/admin/files.h"
+#include "gateway/log/files.h"
 #include "gateway/net/tls.h"
 
 enum { CERTIFICATE_DAYS = 3650, CLOCK_SLACK_SECONDS = 24 * 60 * 60 };

@@ -4,14 +4,8 @@
 #include <stdlib.h>
 
 #include "gateway/clients/front_end.h"
-#include "gateway/net/parting.h"
+#include "gateway/net/lingering_close.h"
 #include "gateway/net/proxied.h"
-
-static const struct front_end *const FRONT_ENDS[] = {
-    [LISTENER_SSH] = &ssh_front_end,     [LISTENER_TELNET] = &telnet_front_end,
-    [LISTENER_TLS] = &tls_front_end,     [LISTENER_HTTP] = &http_front_end,
-    [LISTENER_HTTPS] = &https_front_end,
-};
 
 struct listener {
     struct config *whole;
@@ -33,8 +27,19 @@ struct port {
     const struct listener *listener;
 };
 
+static const struct listener_ops *service;
 static struct listener_plan *current;
 static struct list ports = LIST_EMPTY_AT(ports);
+
+void listeners_init(const struct listener_ops *ops)
+{
+    service = ops;
+}
+
+bool listeners_append_metrics(struct buf *out)
+{
+    return service->append_metrics(out);
+}
 
 void front_end_refuse_in_text(struct buf *out, const char *sentence)
 {
@@ -53,23 +58,23 @@ static void turn_away(const struct front_end *front_end, int fd, const union add
         front_end->refusal(&out, sentence);
         send(fd, storage, buf_len(&out), MSG_DONTWAIT | MSG_NOSIGNAL);
     }
-    part_with(fd);
+    lingering_close(fd);
 }
 
 static void on_client(void *owner, int fd, const union address *peer)
 {
     const struct listener *listener = ((struct port *)owner)->listener;
-    const struct front_end *front_end = FRONT_ENDS[listener->config->protocol];
+    const struct front_end *front_end = front_ends[listener->config->protocol];
     const char *refusal;
 
     if (front_end->receive) {
         front_end->receive(fd, peer, listener->config, listener->credentials.keys);
         return;
     }
-    struct guest *guest = guest_new(listener->whole, listener->config, peer, &refusal);
+    struct client *client = client_new(listener->whole, listener->config, peer, &refusal);
 
-    if (guest)
-        front_end->serve(fd, guest, listener->credentials.keys);
+    if (client)
+        front_end->serve(fd, client, listener->credentials.keys);
     else
         turn_away(front_end, fd, peer, refusal);
 }
@@ -98,7 +103,7 @@ struct listener_plan *listeners_plan(struct config *config, struct buf *errors)
     plan->config = config_retain(config);
     for (size_t i = 0; i < config->listener_count; i++) {
         struct listener *listener = &plan->listeners[i];
-        const struct front_end *front_end = FRONT_ENDS[config->listeners[i].protocol];
+        const struct front_end *front_end = front_ends[config->listeners[i].protocol];
 
         listener->whole = config;
         listener->config = &config->listeners[i];
@@ -122,7 +127,7 @@ void listeners_discard(struct listener_plan *plan)
         struct listener *listener = &plan->listeners[i];
 
         if (listener->credentials.keys)
-            FRONT_ENDS[listener->config->protocol]->unload(listener->credentials.keys);
+            front_ends[listener->config->protocol]->unload(listener->credentials.keys);
     }
     config_release(plan->config);
     free(plan);
@@ -159,7 +164,7 @@ static void close_port(struct port *port)
 static bool open_port(const struct listener *listener, struct buf *errors)
 {
     const struct listener_config *config = listener->config;
-    const struct front_end *front_end = FRONT_ENDS[config->protocol];
+    const struct front_end *front_end = front_ends[config->protocol];
     char address[ADDRESS_TEXT_SIZE];
 
     if (front_end->start && !front_end->start(errors))
@@ -251,7 +256,7 @@ void listeners_close(void)
     match_ports(NULL, NULL);
     listeners_discard(current);
     current = NULL;
-    for (size_t i = 0; i < COUNT_OF(FRONT_ENDS); i++)
-        if (FRONT_ENDS[i]->stop)
-            FRONT_ENDS[i]->stop();
+    for (size_t i = 0; i < LISTENER_PROTOCOL_COUNT; i++)
+        if (front_ends[i]->stop)
+            front_ends[i]->stop();
 }

@@ -4,6 +4,16 @@
 
 #include "gateway/config/config.h"
 
+/* What the listeners need from the service that runs them. */
+struct listener_ops {
+    bool (*append_metrics)(struct buf *out);
+};
+
+void listeners_init(const struct listener_ops *ops);
+
+/* For a front end that serves them. False if `out` could not take them. */
+bool listeners_append_metrics(struct buf *out);
+
 /* Loads or makes every listener's keys. It blocks. NULL, with a line in `errors` for each fault. */
 struct listener_plan *listeners_plan(struct config *config, struct buf *errors);
 

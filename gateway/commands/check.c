@@ -2,7 +2,6 @@
 #include <stdio.h>
 
 #include "gateway/commands/command.h"
-#include "gateway/hosts/type.h"
 
 static void print_targets(const struct targets *targets)
 {

@@ -6,7 +6,7 @@
 #include <sys/time.h>
 #include <unistd.h>
 
-#include "gateway/admin/control_socket.h"
+#include "gateway/service/control_socket.h"
 
 enum { PATIENCE_SECONDS = 60 };
 

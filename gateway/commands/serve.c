@@ -1,7 +1,8 @@
 #include <getopt.h>
 #include <stdio.h>
 
-#include "gateway/admin/service.h"
+#include "gateway/commands/command.h"
+#include "gateway/service/service.h"
 
 static struct config *load_url(const char *url)
 {
@@ -27,7 +28,9 @@ static enum exit_status run(int argc, char **argv)
         return command_misused(argv[0], "give either -c FILE or one URL");
 
     struct config *config = path ? command_load_config(path) : load_url(argv[optind]);
-    return config ? service_run(config) : EXIT_USAGE;
+    if (!config)
+        return EXIT_USAGE;
+    return service_run(config) ? EXIT_DONE : EXIT_FAILED;
 }
 
 const struct command serve_command = {

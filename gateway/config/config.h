@@ -34,7 +34,8 @@ enum listener_protocol {
     LISTENER_TELNET,
     LISTENER_TLS,
     LISTENER_HTTP,
-    LISTENER_HTTPS
+    LISTENER_HTTPS,
+    LISTENER_PROTOCOL_COUNT
 };
 
 struct listener_config {
@@ -66,6 +67,16 @@ struct row_config {
     size_t user_count;    /* 0: anyone */
     const void *settings; /* the host type's own */
 };
+
+struct host_type {
+    const char *name;  /* its `type` in the file, and its URL scheme */
+    int number_digits; /* a terminal's number has this many hex digits; 0 for decimal */
+    const struct host_syntax *syntax;
+    const struct host_driver *driver;
+};
+
+/* The program's own table, in main.c. It ends with a row whose name is NULL. */
+extern const struct host_type host_types[];
 
 struct host_config {
     const char *name;

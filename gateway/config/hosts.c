@@ -4,7 +4,6 @@
 #include "gateway/config/sections.h"
 #include "gateway/config/spelling.h"
 #include "gateway/config/syntax.h"
-#include "gateway/hosts/type.h"
 #include "gateway/net/tls.h"
 
 enum { HOST_TYPES_MAX = 16 };

@@ -7,7 +7,6 @@
 #include <unistd.h>
 
 #include "gateway/config/sections.h"
-#include "gateway/hosts/type.h"
 
 enum { SESSIONS_MAX = 1000000, SECONDS_MAX = 365 * 24 * 60 * 60 };
 

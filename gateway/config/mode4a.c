@@ -3,7 +3,6 @@
 #include <sys/stat.h>
 
 #include "gateway/config/syntax.h"
-#include "gateway/hosts/type.h"
 
 enum { SITE_DIGITS = 2, LAST_SITE = MODE4A_FIRST_SITE + MODE4A_SITES - 1, DEFAULT_ACTIVE = 12 };
 

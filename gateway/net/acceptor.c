@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "gateway/admin/log.h"
+#include "gateway/log/log.h"
 #include "gateway/net/timer.h"
 #include "gateway/net/watch.h"
 

@@ -179,7 +179,7 @@ bool networks_contain(const struct networks *networks, const union address *addr
     return false;
 }
 
-struct network network_of_party(const union address *address)
+struct network network_of_record(const union address *address)
 {
     struct network network = network_of(address);
 

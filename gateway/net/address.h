@@ -53,5 +53,5 @@ const char *address_format(const union address *address, char text[static ADDRES
 bool network_parse(struct network *network, const char *text);
 bool networks_contain(const struct networks *networks, const union address *address);
 
-/* What one party can be taken to own: an IPv4 address, or the /64 of an IPv6 one. */
-struct network network_of_party(const union address *address);
+/* What one address can be taken to own: an IPv4 address, or the /64 of an IPv6 one. */
+struct network network_of_record(const union address *address);

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "gateway/admin/log.h"
+#include "gateway/log/log.h"
 #include "gateway/net/proxy_header.h"
 #include "gateway/net/timer.h"
 #include "gateway/net/watch.h"

@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "gateway/net/dial.h"
-#include "gateway/net/parting.h"
+#include "gateway/net/lingering_close.h"
 #include "gateway/net/timer.h"
 #include "gateway/net/tls.h"
 #include "gateway/net/transport.h"
@@ -44,7 +44,7 @@ static void destroy(struct stream *stream)
     if (stream->watch) {
         if (stream->state != ENDED && !stream->unwritable)
             transport_finish(&stream->transport);
-        part_with(watch_release(stream->watch));
+        lingering_close(watch_release(stream->watch));
     }
     dial_cancel(stream->dial);
     timer_free(stream->timer);

@@ -28,71 +28,72 @@ static bool user_may_use(const struct user_config *user, const struct terminal *
     return row->user_count == 0;
 }
 
-bool access_allows(const struct guest *guest, const struct terminal *terminal)
+bool access_allows(const struct client *client, const struct terminal *terminal)
 {
-    return guest->admitted && !guest->leaving &&
-           targets_allow(&guest->listener->targets, terminal) &&
-           user_may_use(guest->user, terminal);
+    return client->admitted && !client->leaving &&
+           targets_allow(&client->listener->targets, terminal) &&
+           user_may_use(client->user, terminal);
 }
 
-static bool is_own(const struct guest *guest, const struct session *session)
+static bool is_own(const struct client *client, const struct session *session)
 {
-    return guest->user && strcmp(session->user, guest->user->name) == 0 && !session->device &&
-           session != guest->session && !session->ending && access_allows(guest, session->terminal);
+    return client->user && strcmp(session->user, client->user->name) == 0 && !session->device &&
+           session != client->session && !session->ending &&
+           access_allows(client, session->terminal);
 }
 
-/* The most recently used of the guest's sessions at HOST or HOST/NAME. */
-static struct session *own_session(const struct guest *guest, const struct choice *place,
+/* The most recently used of the client's sessions at HOST or HOST/NAME. */
+static struct session *own_session(const struct client *client, const struct choice *place,
                                    bool attached)
 {
     struct session *latest = NULL;
 
-    if (!guest->user)
+    if (!client->user)
         return NULL;
     LIST_EACH (struct session, session, &place->host->sessions, in_host)
-        if ((session->viewer != NULL) == attached && is_own(guest, session) &&
+        if ((session->viewer != NULL) == attached && is_own(client, session) &&
             terminal_is_named(session->terminal, place->name) &&
             (!latest || session->used_ms > latest->used_ms))
             latest = session;
     return latest;
 }
 
-struct session *access_attached_elsewhere(const struct guest *guest, const struct host *host)
+struct session *access_attached_elsewhere(const struct client *client, const struct host *host)
 {
     LIST_EACH (struct session, session, &host->sessions, in_host)
-        if (session->viewer && is_own(guest, session))
+        if (session->viewer && is_own(client, session))
             return session;
     return NULL;
 }
 
-static struct session *last_used_at_target(const struct guest *guest)
+static struct session *last_used_at_target(const struct client *client)
 {
-    char host_name[GUEST_NAME_SIZE];
-    const char *name = target_split(guest->target, host_name);
+    char host_name[CLIENT_NAME_SIZE];
+    const char *name = target_split(client->target, host_name);
     struct session *latest = NULL;
 
     LIST_EACH (struct host, host, &hosts, link) {
         if (host_name[0] && host != host_find(host_name))
             continue;
         LIST_EACH (struct session, session, &host->sessions, in_host)
-            if (is_own(guest, session) && (!name || terminal_is_named(session->terminal, name)) &&
+            if (is_own(client, session) && (!name || terminal_is_named(session->terminal, name)) &&
                 (!latest || session->used_ms >= latest->used_ms))
                 latest = session;
     }
     return latest;
 }
 
-struct session *access_live_session(const struct guest *guest, char refusal[static SENTENCE_SIZE])
+struct session *access_live_session(const struct client *client, char refusal[static SENTENCE_SIZE])
 {
-    struct session *session = last_used_at_target(guest);
+    struct session *session = last_used_at_target(client);
 
-    if (!guest->user)
+    if (!client->user)
         snprintf(refusal, SENTENCE_SIZE, "Commands are only for users who log in.");
     else if (!session)
         snprintf(refusal, SENTENCE_SIZE,
                  "You have no session with %.40s. Start one with ssh or telnet, and log on there.",
-                 guest->target[0] ? guest->target : "any host");
-    else if (!session->host->driver->errands)
+                 client->target[0] ? client->target : "any host");
+    else if (!session->host->driver->commands)
         snprintf(refusal, SENTENCE_SIZE, "%s is no 3270 host, and takes no commands.",
                  session->config->name);
     else if (session->blocked)
@@ -102,10 +103,11 @@ struct session *access_live_session(const struct guest *guest, char refusal[stat
     return NULL;
 }
 
-static bool is_open_to(const struct guest *guest, const struct terminal *terminal, const char *name)
+static bool is_open_to(const struct client *client, const struct terminal *terminal,
+                       const char *name)
 {
     return !terminal->retired && terminal_is_named(terminal, name) &&
-           access_allows(guest, terminal);
+           access_allows(client, terminal);
 }
 
 static unsigned places_left(const struct host *host)
@@ -115,15 +117,15 @@ static unsigned places_left(const struct host *host)
     return host->session_limit - MIN_OF(host->session_limit, host->session_count);
 }
 
-/* False if the guest may use no terminal at HOST or HOST/NAME. */
-static bool describe(const struct guest *guest, struct host *host, const char *name,
+/* False if the client may use no terminal at HOST or HOST/NAME. */
+static bool describe(const struct client *client, struct host *host, const char *name,
                      struct choice *choice)
 {
     bool allowed = false;
 
     *choice = (struct choice){.host = host, .name = name};
     LIST_EACH (struct terminal, terminal, &host->terminals, link) {
-        if (!is_open_to(guest, terminal, name))
+        if (!is_open_to(client, terminal, name))
             continue;
         allowed = true;
         choice->name = terminal->row->name;
@@ -133,9 +135,9 @@ static bool describe(const struct guest *guest, struct host *host, const char *n
     if (!allowed)
         return false;
     choice->free = MIN_OF(choice->free, places_left(host));
-    choice->session = own_session(guest, choice, false);
+    choice->session = own_session(client, choice, false);
     if (!choice->session && name && choice->free == 0)
-        choice->session = own_session(guest, choice, true);
+        choice->session = own_session(client, choice, true);
     return true;
 }
 
@@ -145,38 +147,39 @@ static void offer(struct choices *choices, const struct choice *choice)
         choices->items[choices->count++] = *choice;
 }
 
-static void offer_named(const struct guest *guest, struct host *host, struct choices *choices)
+static void offer_named(const struct client *client, struct host *host, struct choices *choices)
 {
     struct choice choice;
 
     for (size_t i = 0; i < host->config->row_count; i++) {
         const char *name = host->config->rows[i].name;
 
-        if (name && describe(guest, host, name, &choice))
+        if (name && describe(client, host, name, &choice))
             offer(choices, &choice);
     }
 }
 
-static void offer_take_overs(const struct guest *guest, struct host *host, struct choices *choices)
+static void offer_take_overs(const struct client *client, struct host *host,
+                             struct choices *choices)
 {
     LIST_EACH (struct session, session, &host->sessions, in_host)
-        if (session->viewer && !session->terminal->row->name && is_own(guest, session))
+        if (session->viewer && !session->terminal->row->name && is_own(client, session))
             offer(choices, &(struct choice){.host = host, .session = session});
 }
 
-void access_list(const struct guest *guest, struct choices *choices)
+void access_list(const struct client *client, struct choices *choices)
 {
     struct choice choice;
 
     choices->count = 0;
     LIST_EACH (struct host, host, &hosts, link)
-        if (describe(guest, host, NULL, &choice))
+        if (describe(client, host, NULL, &choice))
             offer(choices, &choice);
     LIST_EACH (struct host, host, &hosts, link)
-        offer_named(guest, host, choices);
+        offer_named(client, host, choices);
     LIST_EACH (struct host, host, &hosts, link)
-        if (guest->user)
-            offer_take_overs(guest, host, choices);
+        if (client->user)
+            offer_take_overs(client, host, choices);
 }
 
 const struct choice *access_only_choice(const struct choices *choices)
@@ -196,31 +199,31 @@ const struct choice *access_only_choice(const struct choices *choices)
     return first;
 }
 
-bool access_find(const struct guest *guest, const char *target, struct choice *choice,
+bool access_find(const struct client *client, const char *target, struct choice *choice,
                  char refusal[static SENTENCE_SIZE])
 {
-    char host_name[GUEST_NAME_SIZE];
+    char host_name[CLIENT_NAME_SIZE];
     const char *name = target_split(target, host_name);
     struct host *host = host_find(host_name);
 
-    if (host && describe(guest, host, name, choice))
+    if (host && describe(client, host, name, choice))
         return true;
 
     /* The same words whether or not it exists. */
     snprintf(refusal, SENTENCE_SIZE, "Access to \"%.70s\" is refused: no such host is open to you.",
              target);
     /* What names no host may be a password that was meant for one which has just hung up. */
-    log_warning("access_refused", &guest->subject, "asked for %s",
+    log_warning("access_refused", &client->subject, "asked for %s",
                 host ? target : "an unknown host");
     return false;
 }
 
-static struct terminal *lowest_free(const struct guest *guest, const struct choice *choice)
+static struct terminal *lowest_free(const struct client *client, const struct choice *choice)
 {
     struct terminal *best = NULL;
 
     LIST_EACH (struct terminal, terminal, &choice->host->terminals, link) {
-        if (!terminal_is_free(terminal) || !is_open_to(guest, terminal, choice->name))
+        if (!terminal_is_free(terminal) || !is_open_to(client, terminal, choice->name))
             continue;
         if (!best || (best->row->kind == ROW_NUMBERED && terminal->row->kind == ROW_NUMBERED &&
                       terminal->number < best->number))
@@ -240,22 +243,22 @@ static bool is_blocked(const struct choice *choice)
 bool access_join(struct viewer *viewer, struct terminal *terminal,
                  char refusal[static SENTENCE_SIZE])
 {
-    if (session_count >= viewer->guest->config->limits.sessions)
+    if (session_count >= viewer->client->config->limits.sessions)
         snprintf(refusal, SENTENCE_SIZE, "The gateway is full. Try again later.");
     else if (!session_open(viewer, terminal))
         snprintf(refusal, SENTENCE_SIZE, OUT_OF_MEMORY);
     else
         return true;
-    log_warning("session_refused", &viewer->guest->subject, "%s", refusal);
+    log_warning("session_refused", &viewer->client->subject, "%s", refusal);
     return false;
 }
 
 bool access_enter(struct viewer *viewer, const struct choice *choice,
                   char refusal[static SENTENCE_SIZE])
 {
-    struct guest *guest = viewer->guest;
-    struct terminal *terminal = lowest_free(guest, choice);
-    char place[GUEST_NAME_SIZE];
+    struct client *client = viewer->client;
+    struct terminal *terminal = lowest_free(client, choice);
+    char place[CLIENT_NAME_SIZE];
 
     if (choice->session && !viewer->device) {
         session_resume(viewer, choice->session);
@@ -273,7 +276,7 @@ bool access_enter(struct viewer *viewer, const struct choice *choice,
                  place);
     else
         return access_join(viewer, terminal, refusal);
-    log_warning("session_refused", &guest->subject, "%s", refusal);
+    log_warning("session_refused", &client->subject, "%s", refusal);
     return false;
 }
 
@@ -281,8 +284,8 @@ static void review(struct session *session)
 {
     const struct user_config *user = config_find_user(session->host->whole, session->user);
 
-    if (session->viewer && !access_allows(session->viewer->guest, session->terminal))
-        guest_dismiss(session->viewer->guest, true, ACCESS_WITHDRAWN);
+    if (session->viewer && !access_allows(session->viewer->client, session->terminal))
+        client_dismiss(session->viewer->client, true, ACCESS_WITHDRAWN);
     else if (!session->viewer && (!user || !user_may_use(user, session->terminal)))
         session_close(session, ACCESS_WITHDRAWN);
 }

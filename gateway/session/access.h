@@ -1,17 +1,17 @@
-/* Who may use which terminal, and how a guest comes to sit at one. */
+/* Who may use which terminal, and how a client comes to sit at one. */
 #pragma once
 
 #include "gateway/session/choice.h"
 #include "gateway/session/viewer.h"
 
 /* Valid until the loop next runs. */
-void access_list(const struct guest *guest, struct choices *choices);
+void access_list(const struct client *client, struct choices *choices);
 
 /* The one choice to take without asking, or NULL if there should be a menu. */
 const struct choice *access_only_choice(const struct choices *choices);
 
-/* Reads HOST or HOST/NAME. False, with a sentence, if the guest may not go there. */
-bool access_find(const struct guest *guest, const char *target, struct choice *choice,
+/* Reads HOST or HOST/NAME. False, with a sentence, if the client may not go there. */
+bool access_find(const struct client *client, const char *target, struct choice *choice,
                  char refusal[static SENTENCE_SIZE]);
 
 /* Resumes the choice's session or opens one. False, with a sentence, if there is no room. */
@@ -23,15 +23,16 @@ bool access_join(struct viewer *viewer, struct terminal *terminal,
                  char refusal[static SENTENCE_SIZE]);
 
 /* A session of the same user on `host` that is attached to another connection, or NULL. */
-struct session *access_attached_elsewhere(const struct guest *guest, const struct host *host);
+struct session *access_attached_elsewhere(const struct client *client, const struct host *host);
 
 /*
- * The session that the guest's command acts on: the last used of its own, at the place that it
+ * The session that the client's command acts on: the last used of its own, at the place that it
  * asked for, if it did. NULL, with a sentence, if there is none that takes commands.
  */
-struct session *access_live_session(const struct guest *guest, char refusal[static SENTENCE_SIZE]);
+struct session *access_live_session(const struct client *client,
+                                    char refusal[static SENTENCE_SIZE]);
 
-bool access_allows(const struct guest *guest, const struct terminal *terminal);
+bool access_allows(const struct client *client, const struct terminal *terminal);
 
 /* Ends the sessions that the latest configuration does not allow. */
 void access_review(void);

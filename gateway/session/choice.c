@@ -5,27 +5,27 @@
 #include <stdlib.h>
 #include <strings.h>
 
-const char *choice_name(const struct choice *choice, char text[static GUEST_NAME_SIZE])
+const char *choice_name(const struct choice *choice, char text[static CLIENT_NAME_SIZE])
 {
-    snprintf(text, GUEST_NAME_SIZE, "%s%s%s", choice->host->config->name, choice->name ? "/" : "",
+    snprintf(text, CLIENT_NAME_SIZE, "%s%s%s", choice->host->config->name, choice->name ? "/" : "",
              choice->name ? choice->name : "");
     return text;
 }
 
-const char *choice_room(const struct choice *choice, char text[static GUEST_NAME_SIZE])
+const char *choice_room(const struct choice *choice, char text[static CLIENT_NAME_SIZE])
 {
     if (choice->session)
-        snprintf(text, GUEST_NAME_SIZE, choice->session->viewer ? "take over" : "resume");
+        snprintf(text, CLIENT_NAME_SIZE, choice->session->viewer ? "take over" : "resume");
     else if (choice->free == UINT_MAX)
-        snprintf(text, GUEST_NAME_SIZE, "open");
+        snprintf(text, CLIENT_NAME_SIZE, "open");
     else
-        snprintf(text, GUEST_NAME_SIZE, "%u free", choice->free);
+        snprintf(text, CLIENT_NAME_SIZE, "%u free", choice->free);
     return text;
 }
 
 size_t choices_match(const struct choices *choices, const char *typed)
 {
-    char name[GUEST_NAME_SIZE], *end;
+    char name[CLIENT_NAME_SIZE], *end;
     unsigned long number = strtoul(typed, &end, 10);
 
     for (size_t i = 0; i < choices->count; i++)

@@ -1,7 +1,7 @@
 /* What a host menu lists, whichever way it is drawn. */
 #pragma once
 
-#include "gateway/session/guest.h"
+#include "gateway/session/session.h"
 
 enum { CHOICES_MAX = 256 };
 
@@ -19,11 +19,11 @@ struct choices {
 };
 
 /* Both return `text`: HOST or HOST/NAME, and a word or two such as "3 free" or "resume". */
-const char *choice_name(const struct choice *choice, char text[static GUEST_NAME_SIZE]);
-const char *choice_room(const struct choice *choice, char text[static GUEST_NAME_SIZE]);
+const char *choice_name(const struct choice *choice, char text[static CLIENT_NAME_SIZE]);
+const char *choice_room(const struct choice *choice, char text[static CLIENT_NAME_SIZE]);
 
 /* The index of the choice with the typed name or number, or `choices->count`. */
 size_t choices_match(const struct choices *choices, const char *typed);
 
-/* For a guest who cannot take up a session: leaves only the places where a new one may start. */
+/* For a client who cannot take up a session: leaves only the places where a new one may start. */
 void choices_forget_sessions(struct choices *choices);

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <strings.h>
 
-#include "gateway/admin/log.h"
-#include "gateway/admin/trace.h"
-#include "gateway/hosts/type.h"
+#include "gateway/log/log.h"
+#include "gateway/log/trace.h"
+#include "gateway/session/driver.h"
 #include "gateway/session/viewer.h"
 
 struct list hosts = LIST_EMPTY_AT(hosts);
@@ -138,7 +138,7 @@ static void stop_host(struct host *host, const char *reason)
         session_abort(session, reason);
     if (host->driver->stop)
         host->driver->stop(host);
-    trace_end(host);
+    trace_end(&host->trace);
     free_host(host);
 }
 
@@ -153,7 +153,7 @@ static bool start_host(struct config *whole, const struct host_config *config)
     host->driver = config->type->driver;
     list_init(&host->terminals);
     list_init(&host->sessions);
-    list_init(&host->tracers);
+    list_init(&host->trace.tracers);
     list_append(&hosts, &host->link);
     if (lay_out_terminals(host) && (!host->driver->start || host->driver->start(host)))
         return true;

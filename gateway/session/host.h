@@ -7,7 +7,7 @@
 #pragma once
 
 #include "gateway/config/config.h"
-#include "protocols/base/list.h"
+#include "gateway/log/trace.h"
 
 enum host_state {
     HOST_UNTRIED, /* dialled for each user, and no user has come yet */
@@ -42,7 +42,7 @@ struct host {
     const struct host_driver *driver;
     struct list terminals;
     struct list sessions;
-    struct list tracers;
+    struct trace trace;
     unsigned session_count;
     unsigned session_limit; /* set by the driver; 0 for none */
     enum host_state state;

@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "gateway/admin/recording.h"
 #include "gateway/net/timer.h"
 #include "gateway/session/viewer.h"
+#include "gateway/viewers/recording/asciicast.h"
 
 enum { SILENCE_MS = 3000 };
 
@@ -17,16 +17,24 @@ static const struct host_driver *driver_of(const struct session *session)
     return session->device ? &session->host->driver->relay->base : session->host->driver;
 }
 
+static bool is_awaited(const struct session *session)
+{
+    return session->awaited;
+}
+
 static void attach(struct session *session, struct viewer *viewer)
 {
+    static const struct client_session_ops CLIENT_OPS = {session_close, is_awaited};
+
     session->viewer = viewer;
     session->window = viewer->window;
     session->device = viewer->device;
     session->used_ms = timer_now_ms();
-    memcpy(session->address, viewer->guest->address, sizeof session->address);
+    memcpy(session->address, viewer->client->address, sizeof session->address);
     viewer->session = session;
-    viewer->guest->session = session;
-    viewer->guest->subject.session = session->subject.session;
+    viewer->client->session = session;
+    viewer->client->session_ops = &CLIENT_OPS;
+    viewer->client->subject.session = session->subject.session;
     if (session->connected)
         timer_stop(session->timer);
     else
@@ -39,7 +47,7 @@ static struct viewer *let_go(struct session *session)
     struct viewer *viewer = session->viewer;
 
     if (viewer)
-        viewer->session = viewer->guest->session = NULL;
+        viewer->session = viewer->client->session = NULL;
     session->viewer = NULL;
     return viewer;
 }
@@ -101,7 +109,7 @@ static void on_timer(void *owner)
                        session->device ? "PF3 gives up." : "Ctrl+G opens the menu.");
 }
 
-static struct session *new_session(const struct guest *guest, struct terminal *terminal)
+static struct session *new_session(const struct client *client, struct terminal *terminal)
 {
     struct session *session = calloc(1, sizeof *session);
     struct host *host = terminal->host;
@@ -113,12 +121,12 @@ static struct session *new_session(const struct guest *guest, struct terminal *t
     session->whole = config_retain(host->whole);
     session->config = host->config;
     session->began_ms = timer_now_ms();
-    session->subject = (struct log_subject){.session = guest->subject.session,
+    session->subject = (struct log_subject){.session = client->subject.session,
                                             .address = session->address,
                                             .user = session->user,
                                             .host = host->config->name,
                                             .terminal = terminal->label};
-    snprintf(session->user, sizeof session->user, "%s", guest->user ? guest->user->name : "");
+    snprintf(session->user, sizeof session->user, "%s", client->user ? client->user->name : "");
     session->timer = timer_new(on_timer, session);
     terminal_occupy(terminal);
     list_append(&host->sessions, &session->in_host);
@@ -129,7 +137,7 @@ static struct session *new_session(const struct guest *guest, struct terminal *t
 
 bool session_open(struct viewer *viewer, struct terminal *terminal)
 {
-    struct session *session = new_session(viewer->guest, terminal);
+    struct session *session = new_session(viewer->client, terminal);
 
     if (!session)
         return false;
@@ -152,10 +160,10 @@ void session_resume(struct viewer *viewer, struct session *session)
 {
     struct viewer *previous = let_go(session);
 
-    log_info("session_resumed", &viewer->guest->subject, "goes on as session %" PRIu64,
+    log_info("session_resumed", &viewer->client->subject, "goes on as session %" PRIu64,
              session->subject.session);
     if (previous) {
-        guest_renumber(previous->guest);
+        client_renumber(previous->client);
         previous->ops->ended(previous, "This session was taken over by another login.", false);
     }
     attach(session, viewer);
@@ -184,11 +192,11 @@ bool session_leave(struct session *session)
 {
     if (!session->viewer || session->ending || !session_can_linger(session))
         return false;
-    struct guest *guest = session->viewer->guest;
+    struct client *client = session->viewer->client;
 
     session_detach(session);
-    guest_dismiss(guest, false, "Detached. Log in to %s within %u seconds to resume.",
-                  session->config->name, session->host->whole->limits.linger_seconds);
+    client_dismiss(client, false, "Detached. Log in to %s within %u seconds to resume.",
+                   session->config->name, session->host->whole->limits.linger_seconds);
     return true;
 }
 
@@ -358,7 +366,7 @@ void session_touch(struct session *session)
 {
     session->used_ms = timer_now_ms();
     if (session->viewer)
-        guest_touch(session->viewer->guest);
+        client_touch(session->viewer->client);
     else if (!session->ending)
         timer_start(session->timer, session->host->whole->limits.linger_seconds * UINT64_C(1000));
 }

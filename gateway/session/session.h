@@ -1,12 +1,12 @@
 /* One user's use of one terminal of a host, as the host's driver sees it. */
 #pragma once
 
-#include "gateway/admin/log.h"
+#include "gateway/login/client.h"
 #include "gateway/net/stream.h"
 #include "gateway/session/host.h"
 #include "protocols/telnet/record.h"
 
-enum { SESSION_WRITE_MAX = 64 * 1024, SENTENCE_SIZE = 160 };
+enum { SESSION_WRITE_MAX = 64 * 1024 };
 
 struct window {
     unsigned columns, rows;
@@ -39,7 +39,7 @@ struct session {
     struct recording *recording;
     uint64_t began_ms, used_ms;
     bool connected, blocked, awaited, last_write;
-    char user[CONFIG_NAME_SIZE]; /* empty for an anonymous visitor */
+    char user[CONFIG_NAME_SIZE]; /* empty for an anonymous viewer */
     char address[ADDRESS_TEXT_SIZE];
     char sentence[SENTENCE_SIZE]; /* why it ends, or else a notice that has yet to be shown */
 };

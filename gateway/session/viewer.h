@@ -1,8 +1,8 @@
 /* A session as the user's side sees it. A viewer is whatever is attached to one. */
 #pragma once
 
-#include "gateway/hosts/type.h"
-#include "gateway/session/guest.h"
+#include "gateway/login/client.h"
+#include "gateway/session/driver.h"
 #include "gateway/session/session.h"
 
 struct viewer;
@@ -23,7 +23,7 @@ struct viewer_ops {
 
 struct viewer {
     const struct viewer_ops *ops;
-    struct guest *guest;
+    struct client *client;
     struct window window;
     const struct device *device; /* if it is a 3270 itself, whose session is relayed */
     struct session *session;     /* kept up by the session */

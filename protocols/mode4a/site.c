@@ -1,19 +1,19 @@
 #include "protocols/mode4a/site.h"
 
-void site_init(struct site *site, uint8_t number)
+void mode4a_site_init(struct mode4a_site *site, uint8_t number)
 {
     site->number = number;
-    site_withdraw(site);
-    site_restart(site);
+    mode4a_site_withdraw(site);
+    mode4a_site_restart(site);
 }
 
-void site_restart(struct site *site)
+void mode4a_site_restart(struct mode4a_site *site)
 {
     site->last = MODE4A_STATION | MODE4A_DEVICE_BIT;
     site->written.valid = false;
 }
 
-void site_withdraw(struct site *site)
+void mode4a_site_withdraw(struct mode4a_site *site)
 {
     site->unconfirmed.valid = false;
 }
@@ -28,12 +28,12 @@ static void copy(struct site_copy *to, uint8_t code, struct span data, uint8_t e
         memcpy(to->data, data.data, data.len);
 }
 
-static struct mode4a_frame reply(const struct site *site, uint8_t station, uint8_t code)
+static struct mode4a_frame reply(const struct mode4a_site *site, uint8_t station, uint8_t code)
 {
     return (struct mode4a_frame){.site = site->number, .station = station, .code = code};
 }
 
-static struct mode4a_frame reply_to_poll(const struct site *site)
+static struct mode4a_frame reply_to_poll(const struct mode4a_site *site)
 {
     struct mode4a_frame read = reply(site, site->last, MODE4A_READ);
 
@@ -44,7 +44,7 @@ static struct mode4a_frame reply_to_poll(const struct site *site)
     return read;
 }
 
-static bool is_repeated(const struct site *site, const struct mode4a_frame *write)
+static bool is_repeated(const struct mode4a_site *site, const struct mode4a_frame *write)
 {
     const struct site_copy *last = &site->written;
 
@@ -52,7 +52,7 @@ static bool is_repeated(const struct site *site, const struct mode4a_frame *writ
            write->e_code == last->e_code && span_equal(write->data, span_of(last->data, last->len));
 }
 
-struct site_verdict site_hear(struct site *site, const struct mode4a_frame *frame)
+struct site_verdict mode4a_site_hear(struct mode4a_site *site, const struct mode4a_frame *frame)
 {
     bool write = mode4a_is_write(frame->code), poll = frame->code == MODE4A_POLL && !frame->damaged;
     bool ordinary_poll = poll && !(frame->station & MODE4A_DEVICE_BIT);
@@ -74,21 +74,22 @@ struct site_verdict site_hear(struct site *site, const struct mode4a_frame *fram
         verdict.task = SITE_NO_REPLY;
     } else if (frame->code == MODE4A_DIAGNOSTIC_WRITE || is_repeated(site, frame)) {
         verdict.retried = is_repeated(site, frame);
-        verdict.reply = site_receive(site, frame, true);
+        verdict.reply = mode4a_site_receive(site, frame, true);
     } else {
         verdict.task = SITE_WRITTEN;
     }
     return verdict;
 }
 
-struct mode4a_frame site_send(struct site *site, struct span data, uint8_t e_code)
+struct mode4a_frame mode4a_site_send(struct mode4a_site *site, struct span data, uint8_t e_code)
 {
     if (e_code != 0)
         copy(&site->unconfirmed, MODE4A_READ, data, e_code);
     return reply_to_poll(site);
 }
 
-struct mode4a_frame site_receive(struct site *site, const struct mode4a_frame *write, bool kept)
+struct mode4a_frame mode4a_site_receive(struct mode4a_site *site, const struct mode4a_frame *write,
+                                        bool kept)
 {
     if (kept) {
         site->last = write->station;

@@ -2,8 +2,8 @@
  * What one site answers. The paper gives the replies; the rules that make delivery exactly-once are
  * termgate's own: a READ is repeated until it is confirmed, and a repeated WRITE is not shown.
  *
- * site_hear() answers what it can by itself. For the rest it names a task, which the owner
- * completes with site_send() or site_receive() before the site hears anything else.
+ * mode4a_site_hear() answers what it can by itself. For the rest it names a task, which the owner
+ * completes with mode4a_site_send() or mode4a_site_receive() before the site hears anything else.
  */
 #pragma once
 
@@ -18,7 +18,7 @@ struct site_copy {
 };
 
 /* The members are private. */
-struct site {
+struct mode4a_site {
     uint8_t number;
     uint8_t last; /* the station of the last WRITE that was accepted */
     struct site_copy unconfirmed, written;
@@ -27,8 +27,8 @@ struct site {
 enum site_task {
     SITE_NO_REPLY,
     SITE_REPLY,   /* send `reply` */
-    SITE_POLLED,  /* call site_send() */
-    SITE_WRITTEN, /* call site_receive() */
+    SITE_POLLED,  /* call mode4a_site_send() */
+    SITE_WRITTEN, /* call mode4a_site_receive() */
 };
 
 struct site_verdict {
@@ -38,19 +38,20 @@ struct site_verdict {
     bool retried;   /* the host missed the last reply */
 };
 
-void site_init(struct site *site, uint8_t number);
+void mode4a_site_init(struct mode4a_site *site, uint8_t number);
 
 /* The line has come up. A READ that is unconfirmed stays so. */
-void site_restart(struct site *site);
+void mode4a_site_restart(struct mode4a_site *site);
 
 /* Gives up the unconfirmed READ: it will be neither repeated nor confirmed. */
-void site_withdraw(struct site *site);
+void mode4a_site_withdraw(struct mode4a_site *site);
 
-struct site_verdict site_hear(struct site *site, const struct mode4a_frame *frame);
+struct site_verdict mode4a_site_hear(struct mode4a_site *site, const struct mode4a_frame *frame);
 
 /* The reply to a POLL: a READ of at most MODE4A_DATA_MAX bytes or, with an `e_code` of 0, REJECT.
  */
-struct mode4a_frame site_send(struct site *site, struct span data, uint8_t e_code);
+struct mode4a_frame mode4a_site_send(struct mode4a_site *site, struct span data, uint8_t e_code);
 
 /* The reply to a WRITE, which the owner has `kept` or has no room for. */
-struct mode4a_frame site_receive(struct site *site, const struct mode4a_frame *write, bool kept);
+struct mode4a_frame mode4a_site_receive(struct mode4a_site *site, const struct mode4a_frame *write,
+                                        bool kept);

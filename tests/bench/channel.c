@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "gateway/admin/files.h"
+#include "gateway/log/files.h"
 #include "protocols/channel/tape_commands.h"
 #include "tests/bench/bench.h"
 #include "tests/unit/channel_rig.h"

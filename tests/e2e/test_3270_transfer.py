@@ -27,7 +27,7 @@ def iconv(data, source, target):
                           capture_output=True).stdout
 
 
-class Desk:
+class Seat:
     """Anna, with a session on the host, and a shell to give commands from."""
 
     def __init__(self, gateway, host, key):
@@ -62,7 +62,7 @@ class Desk:
 
 
 @pytest.fixture
-def open_desk(own, start_gateway, make_ssh_key):
+def open_seat(own, start_gateway, make_ssh_key):
     def start(host="dft", limits={}, **settings):
         host = own(IndFileHost(host) if isinstance(host, str) else host)
         key = make_ssh_key()
@@ -71,9 +71,9 @@ def open_desk(own, start_gateway, make_ssh_key):
             "listeners": [{"protocol": "ssh"}, {"protocol": "telnet"}], "limits": limits,
             "users": {"anna": user, "boris": user},
             "hosts": {"mvs": host.host(**settings), "other": host.host()}})
-        desk = Desk(gateway, own(host), key)
-        desk.attach().wait_for(lambda: host.calls)
-        return desk
+        seat = Seat(gateway, own(host), key)
+        seat.attach().wait_for(lambda: host.calls)
+        return seat
 
     return start
 
@@ -104,115 +104,115 @@ def sample(size, binary):
 
 @MODES
 @pytest.mark.parametrize("options", [[], ["--binary"]], ids=["text", "binary"])
-def test_files_of_0_bytes_to_10_mb_come_back_the_same(open_desk, mode, options):
-    desk = open_desk(mode)
+def test_files_of_0_bytes_to_10_mb_come_back_the_same(open_seat, mode, options):
+    seat = open_seat(mode)
     for size in (0, 1, 16357, 10 * MEGABYTE):
         content = sample(size, binary=bool(options))
-        assert desk.run("put", *options, "DATA", input=content) == b""
-        assert f"DATA: {size} bytes sent." in desk.messages
+        assert seat.run("put", *options, "DATA", input=content) == b""
+        assert f"DATA: {size} bytes sent." in seat.messages
         if options:
-            assert b"".join(desk.host.files["DATA"]) == content
-        assert desk.run("get", "DATA", *options) == content
+            assert b"".join(seat.host.files["DATA"]) == content
+        assert seat.run("get", "DATA", *options) == content
 
 
 @pytest.mark.parametrize("mode, charset, iconv_name", [
     ("cut", "utf8", "UTF-8"), ("dft", "koi8r", "KOI8-R"), ("cut", "cp866", "CP866"),
     ("dft", "mik", "MIK"), ("dft", "CP1251", "CP1251")])
-def test_russian_text_passes_to_dkoi_and_back(open_desk, mode, charset, iconv_name):
+def test_russian_text_passes_to_dkoi_and_back(open_seat, mode, charset, iconv_name):
     text = RUSSIAN.replace("ё", "е") if charset == "mik" else RUSSIAN
     local = iconv(text.encode(), "UTF-8", iconv_name)
-    desk = open_desk(mode, codepage="dkoi")
-    desk.run("put", "--charset", charset, "TEXT", input=local)
-    assert desk.host.files["TEXT"] == [iconv(text[:-1].encode(), "UTF-8", "IBM1025")]
-    assert desk.run("get", f"--charset={charset}", "TEXT") == local
+    seat = open_seat(mode, codepage="dkoi")
+    seat.run("put", "--charset", charset, "TEXT", input=local)
+    assert seat.host.files["TEXT"] == [iconv(text[:-1].encode(), "UTF-8", "IBM1025")]
+    assert seat.run("get", f"--charset={charset}", "TEXT") == local
 
 
-def test_a_file_as_windows_saves_it_gives_the_same_data_set(open_desk):
-    desk = open_desk(codepage="dkoi")
+def test_a_file_as_windows_saves_it_gives_the_same_data_set(open_seat):
+    seat = open_seat(codepage="dkoi")
     text = RUSSIAN + "\n  last\n"
-    desk.run("put", "CLEAN", input=text.encode())
+    seat.run("put", "CLEAN", input=text.encode())
     crlf = text.replace("\n", "\r\n")
     for saved in crlf.encode("utf-8-sig"), crlf.encode("utf-16"), crlf[:-2].encode() + b"\x1a":
-        desk.run("put", "SAVED", input=saved)
-        assert desk.host.files["SAVED"] == desk.host.files["CLEAN"]
+        seat.run("put", "SAVED", input=saved)
+        assert seat.host.files["SAVED"] == seat.host.files["CLEAN"]
 
 
-def test_the_options_shape_the_command_and_the_records(open_desk):
-    desk = open_desk("cut", codepage="dkoi")
-    desk.run("put --upper --recfm FB --lrecl 8 --blksize 800", "'SYS1.LIB($A#)'",
+def test_the_options_shape_the_command_and_the_records(open_seat):
+    seat = open_seat("cut", codepage="dkoi")
+    seat.run("put --upper --recfm FB --lrecl 8 --blksize 800", "'SYS1.LIB($A#)'",
              input="job ёж\n\n".encode())
-    assert desk.run("get", "--keep-blanks", "'SYS1.LIB($A#)'") == "JOB ЁЖ  \n        \n".encode()
-    assert desk.run("get", '"\'SYS1.LIB($A#)\'"') == "JOB ЁЖ\n\n".encode()
-    desk.run("put --system vm --recfm v --lrecl 4 profile.exec.a", input=b"four\n")
-    assert desk.run("get --binary 'profile exec a' --system vm") == h.ebcdic("four")
-    assert desk.host.commands == [
+    assert seat.run("get", "--keep-blanks", "'SYS1.LIB($A#)'") == "JOB ЁЖ  \n        \n".encode()
+    assert seat.run("get", '"\'SYS1.LIB($A#)\'"') == "JOB ЁЖ\n\n".encode()
+    seat.run("put --system vm --recfm v --lrecl 4 profile.exec.a", input=b"four\n")
+    assert seat.run("get --binary 'profile exec a' --system vm") == h.ebcdic("four")
+    assert seat.host.commands == [
         "IND$FILE PUT 'SYS1.LIB($A#)' ASCII CRLF RECFM(F) LRECL(8) BLKSIZE(800)",
         *["IND$FILE GET 'SYS1.LIB($A#)' ASCII CRLF"] * 2,
         "IND$FILE PUT profile exec a (ASCII CRLF RECFM V LRECL 4", "IND$FILE GET profile exec a"]
 
 
-def test_text_that_cannot_be_carried_is_an_error_that_names_its_line(open_desk):
-    desk = open_desk()
+def test_text_that_cannot_be_carried_is_an_error_that_names_its_line(open_seat):
+    seat = open_seat()
     for options, content, message in [
             ("--recfm f", b"a\n" + b"x" * 81,
              "line 2: it has 81 characters, and a record holds 80"),
             ("", "a\n\nЖ\n".encode(), "line 3: code page 037 has no Ж (U+0416)"),
             ("", b"a\n\xe9t\xe9\n", "line 2: the byte E9 is not UTF-8 text")]:
-        assert message in desk.run("put", options, "DATA", input=content, status=1)
-    assert not desk.host.commands
+        assert message in seat.run("put", options, "DATA", input=content, status=1)
+    assert not seat.host.commands
     late = b"line\n" * 100000 + "Ж".encode()
-    assert "line 100001: code page" in desk.run("put DATA", input=late, status=1)
-    assert desk.host.outcomes == [indfile.CANCELLED]
-    desk.host.default_lrecl = 10
-    assert "line 2, with 11" in desk.run("put DATA", input=b"a\n0123456789x\n", status=1)
-    desk.host.files["DATA"] = [h.ebcdic("plain"), h.ebcdic("café")]
-    assert "line 2: KOI8-R has no é" in desk.run("get --charset koi8r DATA", status=1)
+    assert "line 100001: code page" in seat.run("put DATA", input=late, status=1)
+    assert seat.host.outcomes == [indfile.CANCELLED]
+    seat.host.default_lrecl = 10
+    assert "line 2, with 11" in seat.run("put DATA", input=b"a\n0123456789x\n", status=1)
+    seat.host.files["DATA"] = [h.ebcdic("plain"), h.ebcdic("café")]
+    assert "line 2: KOI8-R has no é" in seat.run("get --charset koi8r DATA", status=1)
 
 
-def test_a_name_cannot_type_anything_else_and_there_is_no_shell(open_desk):
-    desk = open_desk()
+def test_a_name_cannot_type_anything_else_and_there_is_no_shell(open_seat):
+    seat = open_seat()
     for line in ["get 'A;LOGOFF'", 'get "A\nLOGOFF"', "put A APPEND", "get --system vm A B#LOGOFF",
                  "ls -l", "get `id`"]:
-        assert "See `help`" in desk.run(line, status=2)
-    assert "use ssh -T" in desk.run("get A", options=["-tt"], status=2)
-    assert b"--keep-blanks" in desk.run("get --help")
-    assert not desk.host.commands
+        assert "See `help`" in seat.run(line, status=2)
+    assert "use ssh -T" in seat.run("get A", options=["-tt"], status=2)
+    assert b"--keep-blanks" in seat.run("get --help")
+    assert not seat.host.commands
 
 
-def test_type_and_screen_act_on_the_users_own_last_used_session(open_desk):
-    desk = open_desk()
-    desk.terminal.wait_for("READY")
-    first, second = desk.terminal, desk.attach()
+def test_type_and_screen_act_on_the_users_own_last_used_session(open_seat):
+    seat = open_seat()
+    seat.terminal.wait_for("READY")
+    first, second = seat.terminal, seat.attach()
     second.wait_for("READY")
     first.send("half typed")
     first.wait_for("half typed")
-    screen = desk.run("type", "LISTDS 'SYS1.MACLIB'  MEMBERS").decode()
+    screen = seat.run("type", "LISTDS 'SYS1.MACLIB'  MEMBERS").decode()
     assert screen == " DID LISTDS 'SYS1.MACLIB'  MEMBERS READY" + "\n" * 24
     first.wait_for("DID LISTDS")
     second.close()
     first.close()
-    desk.gateway.wait_for_event("session_detached", count=2)
-    assert desk.run("screen", user="anna").decode() == screen
-    assert b"DID two words" in desk.run("type --until DID \"two words\"")
-    assert "did not come to hold" in desk.run("screen --until NEVER --timeout 1", status=1)
-    assert "U+0416 cannot be typed" in desk.run("type Ж", status=1)
+    seat.gateway.wait_for_event("session_detached", count=2)
+    assert seat.run("screen", user="anna").decode() == screen
+    assert b"DID two words" in seat.run("type --until DID \"two words\"")
+    assert "did not come to hold" in seat.run("screen --until NEVER --timeout 1", status=1)
+    assert "U+0416 cannot be typed" in seat.run("type Ж", status=1)
     for user in ("boris+mvs", "anna+other"):
-        assert "You have no session" in desk.run("screen", user=user, status=1)
-    assert "LISTDS" not in desk.gateway.log
+        assert "You have no session" in seat.run("screen", user=user, status=1)
+    assert "LISTDS" not in seat.gateway.log
 
 
-def test_screen_leaves_out_hidden_fields_and_type_may_end_the_session(open_desk):
+def test_screen_leaves_out_hidden_fields_and_type_may_end_the_session(open_seat):
     host = h.Host3270(h.form("LOGON", attribute=h.HIDDEN) + h.ebcdic("SECRET"))
-    desk = open_desk(host)
+    seat = open_seat(host)
     line = host.accept()
-    desk.terminal.wait_for("LOGON")
-    assert desk.run("screen").split() == [b"LOGON"]
-    assert "no input field with room for 21" in desk.run("type", "x" * 21, status=1)
-    with desk.start("type LOGOFF") as process:
+    seat.terminal.wait_for("LOGON")
+    assert seat.run("screen").split() == [b"LOGON"]
+    assert "no input field with room for 21" in seat.run("type", "x" * 21, status=1)
+    with seat.start("type LOGOFF") as process:
         assert h.parse_reply(line.receive()).texts == ["LOGOFF"]
         line.send(h.EW + h.KEEP_LOCKED + h.ebcdic("BYE"))
         line.close()
-        assert desk.finish(process).split() == [b"BYE"]
+        assert seat.finish(process).split() == [b"BYE"]
 
 
 def test_an_anonymous_visitor_has_no_commands(own, start_gateway):
@@ -223,10 +223,10 @@ def test_an_anonymous_visitor_has_no_commands(own, start_gateway):
 
 
 @contextlib.contextmanager
-def transfer_held_at_its_third_frame(desk, verb, tmp_path, *options):
+def transfer_held_at_its_third_frame(seat, verb, tmp_path, *options):
     """Gives the ssh process, and a function that lets the host go on, or do something else."""
-    desk.host.files["BIG"] = [b"A" * 4 * MEGABYTE]
-    (tmp_path / "big").write_bytes(desk.host.files["BIG"][0])
+    seat.host.files["BIG"] = [b"A" * 4 * MEGABYTE]
+    (tmp_path / "big").write_bytes(seat.host.files["BIG"][0])
     reached, released, frames, actions = threading.Event(), threading.Event(), itertools.count(), []
 
     def before_frame(line):
@@ -239,8 +239,8 @@ def transfer_held_at_its_third_frame(desk, verb, tmp_path, *options):
         actions.append(action)
         released.set()
 
-    desk.host.before_frame = before_frame
-    with (tmp_path / "big").open() as file, desk.start(verb, "--binary BIG", *options,
+    seat.host.before_frame = before_frame
+    with (tmp_path / "big").open() as file, seat.start(verb, "--binary BIG", *options,
                                                        stdin=file) as process:
         try:
             assert reached.wait(TIMEOUT)
@@ -257,103 +257,103 @@ def give_up(line):
 @MODES
 @pytest.mark.parametrize("verb", ["get", "put"])
 def test_a_transfer_cut_at_either_end_fails_and_leaves_the_session_usable(
-        open_desk, tmp_path, mode, verb):
-    desk = open_desk(mode)
-    with transfer_held_at_its_third_frame(desk, verb, tmp_path) as (process, release):
+        open_seat, tmp_path, mode, verb):
+    seat = open_seat(mode)
+    with transfer_held_at_its_third_frame(seat, verb, tmp_path) as (process, release):
         process.kill()
-    desk.gateway.wait_for_event("disconnected")
-    desk.assert_usable()
-    assert desk.host.outcomes == [indfile.CANCELLED]
+    seat.gateway.wait_for_event("disconnected")
+    seat.assert_usable()
+    assert seat.host.outcomes == [indfile.CANCELLED]
 
-    with transfer_held_at_its_third_frame(desk, verb, tmp_path) as (process, release):
+    with transfer_held_at_its_third_frame(seat, verb, tmp_path) as (process, release):
         release(give_up)
-        assert "the host says: " + indfile.CANCELLED in desk.finish(process, None, status=1)
-    desk.assert_usable()
+        assert "the host says: " + indfile.CANCELLED in seat.finish(process, None, status=1)
+    seat.assert_usable()
 
-    with transfer_held_at_its_third_frame(desk, verb, tmp_path) as (process, release):
+    with transfer_held_at_its_third_frame(seat, verb, tmp_path) as (process, release):
         release(lambda line: line.close())
-        assert "The session has ended: " in desk.finish(process, None, status=1)
+        assert "The session has ended: " in seat.finish(process, None, status=1)
 
 
-def test_keys_wait_for_a_transfer_and_reset_cancels_it(open_desk, tmp_path):
-    desk = open_desk("cut")
-    with transfer_held_at_its_third_frame(desk, "get", tmp_path) as (process, release):
-        desk.terminal.wait_for("X Command")
-        desk.terminal.send("later\r")
-        assert "Another command" in desk.run("type TIME", status=1)
+def test_keys_wait_for_a_transfer_and_reset_cancels_it(open_seat, tmp_path):
+    seat = open_seat("cut")
+    with transfer_held_at_its_third_frame(seat, "get", tmp_path) as (process, release):
+        seat.terminal.wait_for("X Command")
+        seat.terminal.send("later\r")
+        assert "Another command" in seat.run("type TIME", status=1)
         release()
-        assert desk.finish(process, None) == desk.host.files["BIG"][0]
-    desk.terminal.wait_for("DID later")
-    with transfer_held_at_its_third_frame(desk, "put", tmp_path) as (process, release):
-        desk.terminal.send("\x12\x1b[1;7Q")
-        desk.terminal.wait_for("Cyrillic")
+        assert seat.finish(process, None) == seat.host.files["BIG"][0]
+    seat.terminal.wait_for("DID later")
+    with transfer_held_at_its_third_frame(seat, "put", tmp_path) as (process, release):
+        seat.terminal.send("\x12\x1b[1;7Q")
+        seat.terminal.wait_for("Cyrillic")
         release()
-        assert "Reset was pressed" in desk.finish(process, None, status=1)
-    assert desk.host.outcomes[-1] == indfile.CANCELLED
+        assert "Reset was pressed" in seat.finish(process, None, status=1)
+    assert seat.host.outcomes[-1] == indfile.CANCELLED
 
 
-def test_a_kicked_transfer_says_so_and_is_cancelled(open_desk, tmp_path):
-    desk = open_desk()
-    with transfer_held_at_its_third_frame(desk, "put", tmp_path) as (process, _):
-        guest, = (each for each in status(desk.gateway)["sessions"] if each["listener"] == "ssh")
-        assert operate(desk.gateway, "kick", str(guest["id"])).returncode == 0
-        assert "operator" in desk.finish(process, None, status=1)
-    wait_until(lambda: desk.host.outcomes == [indfile.CANCELLED], "the host to be told")
+def test_a_kicked_transfer_says_so_and_is_cancelled(open_seat, tmp_path):
+    seat = open_seat()
+    with transfer_held_at_its_third_frame(seat, "put", tmp_path) as (process, _):
+        guest, = (each for each in status(seat.gateway)["sessions"] if each["listener"] == "ssh")
+        assert operate(seat.gateway, "kick", str(guest["id"])).returncode == 0
+        assert "operator" in seat.finish(process, None, status=1)
+    wait_until(lambda: seat.host.outcomes == [indfile.CANCELLED], "the host to be told")
 
 
-def test_a_host_that_refuses_or_falls_silent_is_reported(open_desk, tmp_path):
-    desk = open_desk()
-    assert indfile.NOT_FOUND in desk.run("get NOTHING", status=1)
-    desk.host.installed = False
-    messages = desk.run("get --timeout 1 DATA", status=1)
+def test_a_host_that_refuses_or_falls_silent_is_reported(open_seat, tmp_path):
+    seat = open_seat()
+    assert indfile.NOT_FOUND in seat.run("get NOTHING", status=1)
+    seat.host.installed = False
+    messages = seat.run("get --timeout 1 DATA", status=1)
     assert "NOT FOUND READY" in messages and "did not start IND$FILE" in messages
-    desk.assert_usable()
-    desk.host.installed = True
-    with transfer_held_at_its_third_frame(desk, "get", tmp_path, "--timeout 2") as (process, _):
-        messages = desk.finish(process, None, status=1)
+    seat.assert_usable()
+    seat.host.installed = True
+    with transfer_held_at_its_third_frame(seat, "get", tmp_path, "--timeout 2") as (process, _):
+        messages = seat.finish(process, None, status=1)
         assert "stopped answering" in messages and "\rBIG: 32000 bytes" in messages
 
 
-def test_a_reader_that_lags_holds_the_host_up_and_loses_nothing(open_desk):
-    desk = open_desk()
-    desk.host.files["BIG"] = [b"A" * 8 * MEGABYTE]
+def test_a_reader_that_lags_holds_the_host_up_and_loses_nothing(open_seat):
+    seat = open_seat()
+    seat.host.files["BIG"] = [b"A" * 8 * MEGABYTE]
     frames = []
-    desk.host.before_frame = frames.append
-    with desk.start("get --binary BIG") as process:
+    seat.host.before_frame = frames.append
+    with seat.start("get --binary BIG") as process:
         wait_until(lambda: len(frames) * 16000 > 1.9 * MEGABYTE, "ssh's window to fill")
-        desk.run("screen")
-        assert not desk.host.outcomes
-        assert desk.finish(process) == desk.host.files["BIG"][0]
+        seat.run("screen")
+        assert not seat.host.outcomes
+        assert seat.finish(process) == seat.host.files["BIG"][0]
 
 
-def test_a_download_that_is_cut_off_inside_ssh_does_not_exit_with_0(open_desk):
-    desk = open_desk()
-    desk.host.files["BIG"] = [b"A" * MEGABYTE]
-    with desk.start("get --binary BIG") as process:
-        desk.gateway.wait_for_event("command_ended", "exit status 0")
-        desk.gateway.stop()
+def test_a_download_that_is_cut_off_inside_ssh_does_not_exit_with_0(open_seat):
+    seat = open_seat()
+    seat.host.files["BIG"] = [b"A" * MEGABYTE]
+    with seat.start("get --binary BIG") as process:
+        seat.gateway.wait_for_event("command_ended", "exit status 0")
+        seat.gateway.stop()
         output, _ = process.communicate(timeout=TIMEOUT)
     assert process.returncode != 0 or len(output) == MEGABYTE
 
 
 @pytest.mark.parametrize("limit", ["linger_seconds", "idle_seconds"])
-def test_a_command_that_waits_for_the_host_outlasts_the_limits_of_time(open_desk, limit):
+def test_a_command_that_waits_for_the_host_outlasts_the_limits_of_time(open_seat, limit):
     host = h.Host3270(h.form("READY"))
-    desk = open_desk(host)
+    seat = open_seat(host)
     line = host.accept()
-    with desk.start("type --until ENDED --timeout 600 RUN") as process:
+    with seat.start("type --until ENDED --timeout 600 RUN") as process:
         line.receive()
-        reload(desk.gateway, limits={limit: 1})
+        reload(seat.gateway, limits={limit: 1})
         if limit == "linger_seconds":
-            desk.terminal.close()
-        clock = desk.gateway.socket()  # a later session, which the limit does end
+            seat.terminal.close()
+        clock = seat.gateway.socket()  # a later session, which the limit does end
         clock.log_in("boris+other", "pw")
         clock.wait_for("READY")
         if limit == "linger_seconds":
             clock.close()
-        desk.gateway.wait_for_event("session_closed", "boris")
+        seat.gateway.wait_for_event("session_closed", "boris")
         line.send(h.form("ENDED"))
-        assert desk.finish(process).split() == [b"ENDED"]
+        assert seat.finish(process).split() == [b"ENDED"]
     line.wait_closed()
 
 
@@ -365,7 +365,7 @@ def unescape(record):
 @pytest.mark.parametrize("name, model, arguments, exit_status", [
     ("ft_cut", 2, "--system vm ft text a", 1), ("ft_dft", 4, "fttext", 0)])
 def test_a_recorded_transfer_gets_the_answers_that_x3270_gave(
-        open_desk, name, model, arguments, exit_status):
+        open_seat, name, model, arguments, exit_status):
     turns = [(from_host, recordings.split_after_records(data))
              for from_host, data in recordings.packets(name)[2:]]
     answers = [unescape(records[0]) for from_host, records in turns if not from_host]
@@ -378,11 +378,11 @@ def test_a_recorded_transfer_gets_the_answers_that_x3270_gave(
     text = content.translate(indfile.TO_EBCDIC).decode("cp037").encode()
 
     host = h.Host3270()
-    desk = open_desk(host, model=model)
+    seat = open_seat(host, model=model)
     line = host.accept()
     last = max(number for number, (from_host, records) in enumerate(turns)
                if from_host and any(b"TRANS0" in r or h.ebcdic("TRANS0") in r for r in records))
-    with desk.start("put", arguments) as process:
+    with seat.start("put", arguments) as process:
         process.stdin.write(text)
         process.stdin.close()
         process.stdin = None
@@ -393,5 +393,5 @@ def test_a_recorded_transfer_gets_the_answers_that_x3270_gave(
                 assert b"\x81\x95" in line.receive()
             else:
                 assert line.receive() == expected
-        desk.finish(process, None, exit_status)
-    assert "split lines" in desk.messages if exit_status else "bytes sent" in desk.messages
+        seat.finish(process, None, exit_status)
+    assert "split lines" in seat.messages if exit_status else "bytes sent" in seat.messages

@@ -44,17 +44,17 @@ static void hear(enum mode4a_dialect dialect, struct span input)
 {
     struct mode4a_receiver receiver = {.dialect = dialect};
     struct mode4a_frame frame;
-    struct site site;
+    struct mode4a_site site;
 
-    site_init(&site, MODE4A_FIRST_SITE);
+    mode4a_site_init(&site, MODE4A_FIRST_SITE);
     while (mode4a_receive(&receiver, &input, &frame)) {
-        struct site_verdict verdict = site_hear(&site, &frame);
+        struct site_verdict verdict = mode4a_site_hear(&site, &frame);
 
         if (verdict.task == SITE_WRITTEN) {
             show(dialect, &frame);
-            require_good(dialect, site_receive(&site, &frame, input.len % 2));
+            require_good(dialect, mode4a_site_receive(&site, &frame, input.len % 2));
         } else if (verdict.task == SITE_POLLED) {
-            require_good(dialect, site_send(&site, span_of_text("AB"), MODE4A_E1));
+            require_good(dialect, mode4a_site_send(&site, span_of_text("AB"), MODE4A_E1));
         } else if (verdict.task == SITE_REPLY) {
             require_good(dialect, verdict.reply);
         }

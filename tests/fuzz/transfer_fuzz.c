@@ -2,7 +2,7 @@
  * The first turn is an ssh command. If that is a transfer, a turn that starts with "f" is a piece
  * of the local file, and any other is a record of the host's. A name adds no word to the command.
  */
-#include "gateway/session/errand/instruction.h"
+#include "gateway/viewers/command/parser.h"
 #include "protocols/es7922/transfer/transfer.h"
 #include "tests/fuzz/fuzz.h"
 

@@ -3,6 +3,10 @@
 #include "tests/unit/channel_rig.h"
 #include "tests/unit/support.h"
 
+extern const struct host_syntax channel_syntax;
+
+const struct host_type host_types[] = {{"channel", 2, &channel_syntax, NULL}, {0}};
+
 enum { SELECTING = PRC_K | WBR_K | PWB_K };
 
 /* The example in docs/channel.md: a write of the byte C2 to device C0. */

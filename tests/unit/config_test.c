@@ -5,7 +5,6 @@
 
 #include "gateway/config/syntax.h"
 #include "gateway/config/tn3270.h"
-#include "gateway/hosts/type.h"
 #include "tests/unit/support.h"
 
 #define WITH_HOST(keys)                                                                            \

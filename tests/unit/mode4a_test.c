@@ -103,22 +103,23 @@ struct exchange {
     uint8_t code, station, reply_code, reply_station;
 };
 
-static struct mode4a_frame answer(struct site *site, const struct mode4a_frame *frame, bool typed)
+static struct mode4a_frame answer(struct mode4a_site *site, const struct mode4a_frame *frame,
+                                  bool typed)
 {
-    struct site_verdict verdict = site_hear(site, frame);
+    struct site_verdict verdict = mode4a_site_hear(site, frame);
 
     if (verdict.task == SITE_POLLED)
-        return site_send(site, BYTES("EDITOR"), typed ? MODE4A_E1 : 0);
-    return verdict.task == SITE_WRITTEN ? site_receive(site, frame, true) : verdict.reply;
+        return mode4a_site_send(site, BYTES("EDITOR"), typed ? MODE4A_E1 : 0);
+    return verdict.task == SITE_WRITTEN ? mode4a_site_receive(site, frame, true) : verdict.reply;
 }
 
 static void assert_dialogue(const struct exchange *exchanges, size_t count)
 {
     for (size_t cut = 0; cut < 20; cut++) {
         struct mode4a_receiver receiver = {0};
-        struct site site;
+        struct mode4a_site site;
 
-        site_init(&site, 0x71);
+        mode4a_site_init(&site, 0x71);
         for (const struct exchange *step = exchanges; step < exchanges + count; step++) {
             struct mode4a_frame frame = with_text(bare(0x71, step->station, step->code), "TEXT");
             uint8_t storage[MODE4A_FRAME_MAX];

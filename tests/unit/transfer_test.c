@@ -1,4 +1,4 @@
-#include "gateway/session/errand/instruction.h"
+#include "gateway/viewers/command/parser.h"
 #include "tests/unit/support.h"
 
 enum { OUT_MAX = 4 * LINES_ROOM };

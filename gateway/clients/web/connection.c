@@ -15,20 +15,20 @@ enum {
     PIECE_SIZE = 16 * 1024,
 };
 
-/* The connections that have had no guest, oldest first. */
+/* The connections that have had no client, oldest first. */
 static struct list requests = LIST_EMPTY_AT(requests);
 static unsigned request_count;
 
 void connection_settle(struct connection *connection)
 {
     timer_stop(connection->deadline);
-    if (!connection->party)
+    if (!connection->address_record)
         return;
     list_remove(&connection->link);
     request_count--;
-    connection->party->requests--;
-    party_put(connection->party);
-    connection->party = NULL;
+    connection->address_record->requests--;
+    address_record_put(connection->address_record);
+    connection->address_record = NULL;
 }
 
 static void destroy(void *owner)
@@ -151,8 +151,8 @@ static void on_failed(void *owner, const char *why)
 {
     struct connection *connection = owner;
 
-    if (connection->guest)
-        log_info("connection_failed", &connection->guest->subject, "%s", why);
+    if (connection->client)
+        log_info("connection_failed", &connection->client->subject, "%s", why);
     visit_end(connection, NULL);
     timer_start(connection->deadline, FINISH_PATIENCE_MS);
 }
@@ -222,7 +222,7 @@ static void make_room(void)
     struct connection *worst = NULL;
 
     LIST_EACH (struct connection, connection, &requests, link)
-        if (!worst || connection->party->requests > worst->party->requests)
+        if (!worst || connection->address_record->requests > worst->address_record->requests)
             worst = connection;
     if (worst)
         destroy(worst);
@@ -234,9 +234,9 @@ static void receive(int fd, const union address *peer, const struct listener_con
     static const struct stream_events EVENTS = {NULL, on_data, on_drained, on_ended};
     struct connection *connection = calloc(1, sizeof *connection);
     struct timer *deadline = connection ? timer_new(destroy, connection) : NULL;
-    struct party *party = deadline ? party_get(peer) : NULL;
+    struct address_record *record = deadline ? address_record_get(peer) : NULL;
 
-    if (!party) {
+    if (!record) {
         timer_free(deadline);
         free(connection);
         close(fd);
@@ -248,11 +248,11 @@ static void receive(int fd, const union address *peer, const struct listener_con
                                       .protocol = listener->protocol,
                                       .port = listener->address,
                                       .peer = *peer,
-                                      .party = party,
+                                      .address_record = record,
                                       .deadline = deadline};
     list_append(&requests, &connection->link);
     request_count++;
-    party->requests++;
+    record->requests++;
     if (!connection->stream) {
         destroy(connection);
         return;

@@ -1,6 +1,6 @@
 /*
  * A connection to an http or https listener. It carries one request, and ends with the answer or
- * becomes the page's WebSocket. Only then does it get a guest, so that health checks and files are
+ * becomes the page's WebSocket. Only then does it get a client, so that health checks and files are
  * neither logged nor counted as logins. connection.c has the first part, and visit.c the second.
  *
  * On the WebSocket, binary messages are the terminal's bytes. The text messages are:
@@ -13,7 +13,7 @@
 
 #include "gateway/clients/web/codec.h"
 #include "gateway/clients/web/response.h"
-#include "gateway/session/visitor.h"
+#include "gateway/viewers/ansi/ansi_viewer.h"
 
 struct connection {
     struct stream *stream;
@@ -22,18 +22,18 @@ struct connection {
     union address port; /* the listener's */
     union address peer; /* once the request is known, the client behind any trusted proxy */
 
-    /* While it has no guest. */
+    /* While it has no client. */
     struct list link;
-    struct party *party;
+    struct address_record *address_record;
     struct timer *deadline;
     size_t head_len;
     struct response response;
 
     /* For the WebSocket. */
-    char target[GUEST_NAME_SIZE];
+    char target[CLIENT_NAME_SIZE];
     struct window window, picture;
-    struct guest *guest;
-    struct visitor *visitor;
+    struct client *client;
+    struct ansi_viewer *ansi;
     bool upgraded, paused;
 };
 
@@ -41,10 +41,10 @@ struct connection {
 const struct listener_config *connection_listener(const struct connection *connection,
                                                   struct config **config);
 
-/* Reads from the client only while the visitor and the codec both have room. */
+/* Reads from the client only while the viewer and the codec both have room. */
 void connection_regulate(struct connection *connection);
 
-/* From here on its guest answers for how long it stays. */
+/* From here on its client answers for how long it stays. */
 void connection_settle(struct connection *connection);
 
 /* Closes the WebSocket, and frees the connection within a few seconds. */
@@ -63,5 +63,5 @@ void visit_begin(void *owner);
 void visit_message(void *owner, enum message_kind kind, struct span bytes);
 void visit_writable(void *owner);
 
-/* Frees the guest, if there is one. With NULL the connection has dropped. */
+/* Frees the client, if there is one. With NULL the connection has dropped. */
 void visit_end(struct connection *connection, const struct farewell *farewell);

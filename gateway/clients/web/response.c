@@ -1,6 +1,6 @@
 #include "gateway/clients/web/response.h"
 
-#include "gateway/admin/metrics.h"
+#include "gateway/clients/listener.h"
 #include "gateway/clients/web/files.h"
 
 enum { HEAD_MAX = 1024, METRICS_MAX = 4 * 1024 * 1024 };
@@ -110,10 +110,12 @@ static void answer_with_file(struct response *response, const struct request *re
                                    : "This termgate was built without the page.\n");
 }
 
+#define METRICS_MEDIA_TYPE "text/plain; version=0.0.4; charset=utf-8"
+
 static void answer_with_metrics(struct response *response)
 {
     response->made = buf_with_cap(METRICS_MAX);
-    if (metrics_append(&response->made))
+    if (listeners_append_metrics(&response->made))
         respond(response, HTTP_OK, METRICS_MEDIA_TYPE, NULL, buf_span(&response->made));
     else
         response_refuse(response, HTTP_SERVICE_UNAVAILABLE, "The gateway is out of memory.\n");

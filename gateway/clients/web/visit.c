@@ -1,11 +1,11 @@
-/* A WebSocket as a visitor's terminal. */
+/* A WebSocket as a viewer's terminal. */
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "gateway/clients/web/connection.h"
-#include "gateway/session/login.h"
+#include "gateway/login/login.h"
 
-/* Less than this may wait for the loop's next turn, and the visitor still counts as keeping up. */
+/* Less than this may wait for the loop's next turn, and the viewer still counts as keeping up. */
 enum { BUSY_BACKLOG = 4096 };
 
 /* Reads COLUMNSxROWS. Anything else gives zeros, which stand for 80x24. */
@@ -29,7 +29,7 @@ void visit_prepare(struct connection *connection, const struct request *request)
 /* Unlike a terminal's window, the page's grid can follow the host's screen. */
 static void tell_picture(struct connection *connection)
 {
-    const struct session *session = connection->guest->session;
+    const struct session *session = connection->client->session;
     struct window *told = &connection->picture;
 
     if (!session || memcmp(told, &session->picture, sizeof *told) == 0)
@@ -77,73 +77,73 @@ static void on_dismissed(void *owner, const struct farewell *farewell)
     say_farewell(owner, last.sentence);
 }
 
-/* False if the guest has been dismissed. One that needs a password is asked by its visitor. */
+/* False if the client has been dismissed. One that needs a password is asked by its viewer. */
 static bool log_in(struct connection *connection)
 {
-    struct guest *guest = connection->guest;
-    char name[GUEST_NAME_SIZE] = "";
+    struct client *client = connection->client;
+    char name[CLIENT_NAME_SIZE] = "";
 
-    guest->link_target = connection->target;
-    if (!guest->listener->login)
-        return login_anonymously(guest, connection->target);
-    if (!guest->listener->client_ca)
+    client->link_target = connection->target;
+    if (!client->listener->login)
+        return login_anonymously(client, connection->target);
+    if (!client->listener->client_ca)
         return true;
-    memcpy(guest->target, connection->target, sizeof guest->target);
+    memcpy(client->target, connection->target, sizeof client->target);
     stream_peer_name(connection->stream, name, sizeof name);
-    return login_by_certificate(guest, name);
+    return login_by_certificate(client, name);
 }
 
 void visit_begin(void *owner)
 {
-    static const struct client_ops OPS = {
+    static const struct console_ops OPS = {
         .write = client_write, .busy = client_busy, .pause = client_pause};
     struct connection *connection = owner;
     const char *refusal = "This port has been closed.";
     struct config *config;
     const struct listener_config *listener = connection_listener(connection, &config);
-    struct guest *guest =
-        listener ? guest_new(config, listener, &connection->peer, &refusal) : NULL;
+    struct client *client =
+        listener ? client_new(config, listener, &connection->peer, &refusal) : NULL;
 
-    if (!guest) {
+    if (!client) {
         connection_log_refusal(connection, refusal);
         say_farewell(connection, refusal);
         return;
     }
-    connection->guest = guest;
-    guest->dismissed = on_dismissed;
-    guest->owner = connection;
+    connection->client = client;
+    client->dismissed = on_dismissed;
+    client->owner = connection;
     connection_settle(connection);
     if (!log_in(connection))
         return;
-    connection->visitor = visitor_new(guest, "xterm", connection->window, &OPS, connection);
-    if (!connection->visitor)
-        guest_dismiss(guest, true, OUT_OF_MEMORY);
+    connection->ansi = ansi_viewer_new(client, "xterm", connection->window, &OPS, connection);
+    if (!connection->ansi)
+        client_dismiss(client, true, OUT_OF_MEMORY);
 }
 
 void visit_message(void *owner, enum message_kind kind, struct span bytes)
 {
     struct connection *connection = owner;
 
-    if (connection->visitor && kind == MESSAGE_TEXT)
-        visitor_resize(connection->visitor, parse_window(bytes));
-    else if (connection->visitor)
-        visitor_input(connection->visitor, bytes);
+    if (connection->ansi && kind == MESSAGE_TEXT)
+        ansi_viewer_resize(connection->ansi, parse_window(bytes));
+    else if (connection->ansi)
+        ansi_viewer_input(connection->ansi, bytes);
 }
 
 void visit_writable(void *owner)
 {
     struct connection *connection = owner;
 
-    if (connection->visitor && !client_busy(connection))
-        visitor_writable(connection->visitor);
+    if (connection->ansi && !client_busy(connection))
+        ansi_viewer_writable(connection->ansi);
 }
 
 void visit_end(struct connection *connection, const struct farewell *farewell)
 {
-    if (!connection->guest)
+    if (!connection->client)
         return;
-    visitor_free(connection->visitor, farewell);
-    guest_free(connection->guest);
-    connection->visitor = NULL;
-    connection->guest = NULL;
+    ansi_viewer_free(connection->ansi, farewell);
+    client_free(connection->client);
+    connection->ansi = NULL;
+    connection->client = NULL;
 }

@@ -93,13 +93,13 @@ static void make_name(char name[LABEL_NAME_MAX + 1], const char *path)
     }
 }
 
-static void describe_data_set(struct data_set *set, const struct tape_job *job)
+static void describe_data_set(struct data_set *set, const struct tape_options *options)
 {
     time_t now = time(NULL);
     struct tm today = {0};
 
     localtime_r(&now, &today);
-    make_name(set->name, job->name ? job->name : job->path);
+    make_name(set->name, options->name ? options->name : options->path);
     set->sequence++;
     set->year = 1900 + (unsigned)today.tm_year;
     set->day = 1 + (unsigned)today.tm_yday;
@@ -119,19 +119,21 @@ static bool write_labels(struct appender *appender, const char *first, const cha
            reel_mark(&appender->reel);
 }
 
-bool append_open(struct appender *appender, const struct tape_job *job, struct record_format format)
+bool append_open(struct appender *appender, const struct tape_options *options,
+                 struct record_format format)
 {
     struct survey survey = {0};
 
-    *appender = (struct appender){.page = &job->page};
+    *appender = (struct appender){.page = &options->page};
     appender->block = buf_over(appender->storage, format.blksize);
-    if (!reel_open(&appender->reel, job->image, IMAGE_FILE_WRITE) || !run_to_end(appender, &survey))
+    if (!reel_open(&appender->reel, options->image, IMAGE_FILE_WRITE) ||
+        !run_to_end(appender, &survey))
         return false;
-    if (job->name && !appender->labelled)
-        return report("%s has no labels to put a name in; hetinit makes them", job->image);
+    if (options->name && !appender->labelled)
+        return report("%s has no labels to put a name in; hetinit makes them", options->image);
     if (appender->labelled && !place_data_set(appender, &survey))
         return false;
-    describe_data_set(&appender->set, job);
+    describe_data_set(&appender->set, options);
     appender->set.format = format;
     return reel_begin(&appender->reel) && write_labels(appender, "HDR1", "HDR2");
 }

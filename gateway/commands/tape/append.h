@@ -20,7 +20,7 @@ struct appender {
 };
 
 /* Call append_close() either way. */
-bool append_open(struct appender *appender, const struct tape_job *job,
+bool append_open(struct appender *appender, const struct tape_options *options,
                  struct record_format format);
 
 /* Takes any number of bytes, and writes the blocks that they fill. */

@@ -37,13 +37,14 @@ static bool copy_to(struct reel *in, struct reel *out, bool force)
     return reel_begin(out) && copy(in, out);
 }
 
-bool tape_convert(const struct tape_job *job)
+bool tape_convert(const struct tape_options *options)
 {
     struct reel in, out;
     bool done = false;
 
-    if (reel_open(&in, job->image, IMAGE_FILE_READ)) {
-        done = reel_open(&out, job->path, IMAGE_FILE_WRITE) && copy_to(&in, &out, job->force);
+    if (reel_open(&in, options->image, IMAGE_FILE_READ)) {
+        done =
+            reel_open(&out, options->path, IMAGE_FILE_WRITE) && copy_to(&in, &out, options->force);
         reel_close(&out);
     }
     reel_close(&in);

@@ -7,9 +7,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "gateway/admin/files.h"
 #include "gateway/commands/tape/append.h"
 #include "gateway/commands/tape/report.h"
+#include "gateway/log/files.h"
 
 enum { TAR_BLKSIZE = 10240, READ_SIZE = 64 * 1024 };
 
@@ -134,14 +134,15 @@ static bool dump_folder(struct dumper *dumper, const char *folder)
     return done;
 }
 
-bool tape_dump(const struct tape_job *job)
+bool tape_dump(const struct tape_options *options)
 {
     const struct record_format format = {.kind = 'U', .blksize = TAR_BLKSIZE};
     struct dumper dumper = {0};
 
     use_utf8_names();
 
-    bool done = append_open(&dumper.appender, job, format) && dump_folder(&dumper, job->path);
+    bool done =
+        append_open(&dumper.appender, options, format) && dump_folder(&dumper, options->path);
     return append_close(&dumper.appender, done);
 }
 
@@ -230,7 +231,7 @@ static bool enter_folder(const char *folder)
            report("%s: %s", folder, strerror(folder[0] ? errno : ENOENT));
 }
 
-static bool restore_tree(struct restorer *restorer, const struct tape_job *job)
+static bool restore_tree(struct restorer *restorer, const struct tape_options *options)
 {
     struct archive_entry *entry;
     int result;
@@ -241,32 +242,32 @@ static bool restore_tree(struct restorer *restorer, const struct tape_job *job)
                                                        ARCHIVE_EXTRACT_SECURE_NODOTDOT |
                                                        ARCHIVE_EXTRACT_SECURE_NOABSOLUTEPATHS);
     if (archive_read_open(restorer->tar, restorer, NULL, read_tape, NULL) != ARCHIVE_OK)
-        return report("%s: file %u is not a tar archive", job->image, job->file);
-    if (!enter_folder(job->path))
+        return report("%s: file %u is not a tar archive", options->image, options->file);
+    if (!enter_folder(options->path))
         return false;
     while ((result = archive_read_next_header(restorer->tar, &entry)) == ARCHIVE_OK ||
            result == ARCHIVE_WARN)
         restorer->incomplete |= !restore_entry(restorer, entry);
     if (result != ARCHIVE_EOF)
-        return report_archive(restorer->tar, job->image);
+        return report_archive(restorer->tar, options->image);
     if (archive_write_close(restorer->disk) != ARCHIVE_OK)
-        return report_archive(restorer->disk, job->path);
+        return report_archive(restorer->disk, options->path);
     while (restorer->last == IMAGE_BLOCK)
         restorer->last = reel_read(&restorer->reel);
     return restorer->last == IMAGE_MARK && !restorer->incomplete && !restorer->reel.flawed;
 }
 
-bool tape_restore(const struct tape_job *job)
+bool tape_restore(const struct tape_options *options)
 {
     struct restorer restorer = {.tar = archive_read_new(), .disk = archive_write_disk_new()};
     struct data_set set = {0};
 
     use_utf8_names();
 
-    bool done =
-        reel_open(&restorer.reel, job->image, IMAGE_FILE_READ) &&
-        reel_seek(&restorer.reel, job->file, &job->page, &set) &&
-        (restorer.tar && restorer.disk ? restore_tree(&restorer, job) : report("out of memory"));
+    bool done = reel_open(&restorer.reel, options->image, IMAGE_FILE_READ) &&
+                reel_seek(&restorer.reel, options->file, &options->page, &set) &&
+                (restorer.tar && restorer.disk ? restore_tree(&restorer, options)
+                                               : report("out of memory"));
     archive_write_free(restorer.disk);
     archive_read_free(restorer.tar);
     reel_close(&restorer.reel);

@@ -10,7 +10,7 @@
 enum { DESCRIPTOR_SIZE = 4, SEGMENT_GOES_ON = 0x0100 };
 
 struct getter {
-    const struct tape_job *job;
+    const struct tape_options *options;
     struct record_format format;
     size_t column, blanks; /* the blanks are held back until something follows them */
     uint64_t replaced;
@@ -20,7 +20,7 @@ static void print_characters(struct getter *getter, struct span bytes)
 {
     getter->column += bytes.len;
     for (uint8_t byte; span_take_u8(&bytes, &byte);) {
-        uint32_t code = getter->job->page.unicode[byte];
+        uint32_t code = getter->options->page.unicode[byte];
         uint8_t storage[4];
         struct buf encoded = buf_over(storage, sizeof storage);
 
@@ -82,7 +82,7 @@ static bool print_block(struct getter *getter, struct span block)
 {
     if (block.len == 0)
         return true;
-    if (!getter->job->text)
+    if (!getter->options->text)
         fwrite(block.data, 1, block.len, stdout);
     else if (getter->format.kind == 'V')
         return print_variable(getter, block);
@@ -108,29 +108,32 @@ static bool print_file(struct getter *getter, struct reel *reel)
         end_line(getter);
     if (getter->replaced > 0)
         report("note: %" PRIu64 " bytes are not text in code page %03u, and became U+FFFD",
-               getter->replaced, getter->job->page.number);
+               getter->replaced, getter->options->page.number);
     return item == IMAGE_MARK && !reel->flawed;
 }
 
 /* An option overrules the labels, and they overrule the default. */
-static struct record_format format_for(const struct tape_job *job, struct record_format labelled)
+static struct record_format format_for(const struct tape_options *options,
+                                       struct record_format labelled)
 {
     bool usable = labelled.kind == 'V' || labelled.kind == 'U' ||
                   (labelled.kind == 'F' && labelled.lrecl > 0);
 
-    if (job->lrecl == 0 && usable)
+    if (options->lrecl == 0 && usable)
         return labelled;
-    return (struct record_format){.kind = 'F', .lrecl = job->lrecl > 0 ? job->lrecl : TAPE_LRECL};
+    return (struct record_format){.kind = 'F',
+                                  .lrecl = options->lrecl > 0 ? options->lrecl : TAPE_LRECL};
 }
 
-bool tape_get(const struct tape_job *job)
+bool tape_get(const struct tape_options *options)
 {
     struct data_set set = {0};
     struct reel reel;
     bool done =
-        reel_open(&reel, job->image, IMAGE_FILE_READ) &&
-        reel_seek(&reel, job->file, &job->page, &set) &&
-        print_file(&(struct getter){.job = job, .format = format_for(job, set.format)}, &reel);
+        reel_open(&reel, options->image, IMAGE_FILE_READ) &&
+        reel_seek(&reel, options->file, &options->page, &set) &&
+        print_file(&(struct getter){.options = options, .format = format_for(options, set.format)},
+                   &reel);
 
     reel_close(&reel);
     return done;

@@ -77,15 +77,15 @@ static void print_block(const struct reel *reel)
            reel->izot.checks.lrc);
 }
 
-static enum image_item list_file(struct reel *reel, const struct tape_job *job)
+static enum image_item list_file(struct reel *reel, const struct tape_options *options)
 {
     unsigned number = reel->number;
     struct tally tally = {0};
     enum image_item item;
 
     while ((item = reel_read(reel)) == IMAGE_BLOCK) {
-        count_block(&tally, reel->izot.block, &job->page);
-        if (job->blocks)
+        count_block(&tally, reel->izot.block, &options->page);
+        if (options->blocks)
             print_block(reel);
     }
     if (item == IMAGE_MARK || tally.blocks > 0)
@@ -93,12 +93,12 @@ static enum image_item list_file(struct reel *reel, const struct tape_job *job)
     return item;
 }
 
-static bool list_files(struct reel *reel, const struct tape_job *job)
+static bool list_files(struct reel *reel, const struct tape_options *options)
 {
     enum image_item item;
 
     do
-        item = list_file(reel, job);
+        item = list_file(reel, options);
     while (item == IMAGE_MARK);
     report_clear();
     if (item == IMAGE_EDGE)
@@ -107,10 +107,10 @@ static bool list_files(struct reel *reel, const struct tape_job *job)
     return item == IMAGE_EDGE && !reel->flawed;
 }
 
-bool tape_list(const struct tape_job *job)
+bool tape_list(const struct tape_options *options)
 {
     struct reel reel;
-    bool done = reel_open(&reel, job->image, IMAGE_FILE_READ) && list_files(&reel, job);
+    bool done = reel_open(&reel, options->image, IMAGE_FILE_READ) && list_files(&reel, options);
 
     reel_close(&reel);
     return done;

@@ -12,7 +12,7 @@
 enum { READ_SIZE = 64 * 1024, TAB_WIDTH = 8, EBCDIC_BLANK = 0x40 };
 
 struct putter {
-    const struct tape_job *job;
+    const struct tape_options *options;
     struct record_format format;
     struct appender appender;
     struct text_decoder decoder;
@@ -35,16 +35,16 @@ static bool end_record(struct putter *putter)
 
 static bool add_character(struct putter *putter, uint32_t code)
 {
-    const struct tape_job *job = putter->job;
+    const struct tape_options *options = putter->options;
     uint8_t byte;
 
-    if (!codepage_encode(&job->page, code, &byte))
+    if (!codepage_encode(&options->page, code, &byte))
         return report("%s:%lu: code page %03u lacks U+%04" PRIX32 "; --codepage names another",
-                      job->path, putter->line, job->page.number, code);
+                      options->path, putter->line, options->page.number, code);
     if (!buf_fill(&putter->record, EBCDIC_BLANK, putter->blanks) ||
         !buf_append_u8(&putter->record, byte))
         return report("%s:%lu: the line is longer than %u characters; --lrecl allows more",
-                      job->path, putter->line, putter->format.lrecl);
+                      options->path, putter->line, putter->format.lrecl);
     putter->blanks = 0;
     return true;
 }
@@ -77,14 +77,14 @@ static bool add_text(struct putter *putter, struct span bytes)
             return false;
         if (!decoded)
             return report("%s:%lu: %s; --encoding names the file's own, such as CP1251",
-                          putter->job->path, decoder->line, decoder->error);
+                          putter->options->path, decoder->line, decoder->error);
     } while (bytes.len > 0);
     return true;
 }
 
 static bool add_file(struct putter *putter, int fd)
 {
-    const struct tape_job *job = putter->job;
+    const struct tape_options *options = putter->options;
     uint8_t bytes[READ_SIZE];
     struct stat status;
     uint64_t done = 0, size = fstat(fd, &status) == 0 ? (uint64_t)status.st_size : 0;
@@ -93,50 +93,50 @@ static bool add_file(struct putter *putter, int fd)
     do {
         count = read(fd, bytes, sizeof bytes);
         if (count < 0)
-            return report("%s: %s", job->path, strerror(errno));
+            return report("%s: %s", options->path, strerror(errno));
 
         struct span piece = span_of(bytes, (size_t)count);
-        if (!(job->text ? add_text(putter, piece) : append_bytes(&putter->appender, piece)))
+        if (!(options->text ? add_text(putter, piece) : append_bytes(&putter->appender, piece)))
             return false;
         done += piece.len;
         report_progress("Writing", done, size);
     } while (count > 0);
-    if (!job->text && job->lrecl > 0 && done % job->lrecl != 0)
-        return report("%s: %" PRIu64 " bytes are not whole records of %u", job->path, done,
-                      job->lrecl);
+    if (!options->text && options->lrecl > 0 && done % options->lrecl != 0)
+        return report("%s: %" PRIu64 " bytes are not whole records of %u", options->path, done,
+                      options->lrecl);
     return true;
 }
 
-static struct record_format format_for(const struct tape_job *job)
+static struct record_format format_for(const struct tape_options *options)
 {
-    unsigned lrecl = job->lrecl == 0 && job->text ? TAPE_LRECL : job->lrecl;
+    unsigned lrecl = options->lrecl == 0 && options->text ? TAPE_LRECL : options->lrecl;
     unsigned usual = lrecl > 0 ? MAX_OF(TAPE_BLKSIZE / lrecl, 1) * lrecl : TAPE_BLKSIZE;
 
     return (struct record_format){lrecl > 0 ? 'F' : 'U', lrecl,
-                                  job->blksize > 0 ? job->blksize : usual};
+                                  options->blksize > 0 ? options->blksize : usual};
 }
 
-static bool put_from(const struct tape_job *job, int fd)
+static bool put_from(const struct tape_options *options, int fd)
 {
-    struct putter putter = {.job = job, .format = format_for(job), .line = 1};
+    struct putter putter = {.options = options, .format = format_for(options), .line = 1};
 
     putter.record = buf_over(putter.storage, putter.format.lrecl);
-    if (!text_open(&putter.decoder, job->encoding))
+    if (!text_open(&putter.decoder, options->encoding))
         return report("%s", putter.decoder.error);
 
-    bool added = append_open(&putter.appender, job, putter.format) && add_file(&putter, fd);
+    bool added = append_open(&putter.appender, options, putter.format) && add_file(&putter, fd);
     text_close(&putter.decoder);
     return append_close(&putter.appender, added);
 }
 
-bool tape_put(const struct tape_job *job)
+bool tape_put(const struct tape_options *options)
 {
-    int fd = strcmp(job->path, "-") == 0 ? dup(STDIN_FILENO) : open(job->path, O_RDONLY);
+    int fd = strcmp(options->path, "-") == 0 ? dup(STDIN_FILENO) : open(options->path, O_RDONLY);
 
     if (fd < 0)
-        return report("%s: %s", job->path, strerror(errno));
+        return report("%s: %s", options->path, strerror(errno));
 
-    bool done = put_from(job, fd);
+    bool done = put_from(options, fd);
     close(fd);
     return done;
 }

@@ -8,8 +8,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "gateway/admin/files.h"
 #include "gateway/commands/tape/report.h"
+#include "gateway/log/files.h"
 
 enum { DRIVE = 0, COPY_SIZE = 256 * 1024 };
 

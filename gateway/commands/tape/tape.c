@@ -31,7 +31,7 @@ static const struct action {
     const char *name, *operands;
     const char *options; /* the letters, in OPTIONS, of those that it takes */
     bool has_number, has_path;
-    bool (*run)(const struct tape_job *job);
+    bool (*run)(const struct tape_options *options);
 } ACTIONS[] = {
     {"list", "IMAGE", "Bc", false, false, tape_list},
     {"put", "IMAGE FILE", "tlbcen", false, true, tape_put},
@@ -53,76 +53,78 @@ static enum exit_status read_number(const char *what, const char *text, unsigned
     return EXIT_DONE;
 }
 
-static enum exit_status read_encoding(struct tape_job *job, const char *encoding)
+static enum exit_status read_encoding(struct tape_options *options, const char *encoding)
 {
     struct text_decoder decoder;
 
     if (!text_open(&decoder, encoding))
         return command_misused(NAME, "unknown encoding '%s'; 'iconv -l' lists them", encoding);
     text_close(&decoder);
-    job->encoding = encoding;
+    options->encoding = encoding;
     return EXIT_DONE;
 }
 
-static enum exit_status read_name(struct tape_job *job, const char *name)
+static enum exit_status read_name(struct tape_options *options, const char *name)
 {
     size_t len = strspn(name, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789.@#$");
 
     if (len == 0 || len > LABEL_NAME_MAX || name[len])
         return command_misused(NAME, "--name is '%s', not 1 to 17 letters, digits and .@#$", name);
-    job->name = name;
+    options->name = name;
     return EXIT_DONE;
 }
 
-static enum exit_status read_option(struct tape_job *job, int letter, const char *value)
+static enum exit_status read_option(struct tape_options *options, int letter, const char *value)
 {
-    job->blocks |= letter == 'B';
-    job->text |= letter == 't';
-    job->force |= letter == 'f';
+    options->blocks |= letter == 'B';
+    options->text |= letter == 't';
+    options->force |= letter == 'f';
     if (letter == 'l')
-        return read_number("--lrecl", value, IMAGE_BLOCK_MAX, &job->lrecl);
+        return read_number("--lrecl", value, IMAGE_BLOCK_MAX, &options->lrecl);
     if (letter == 'b')
-        return read_number("--blksize", value, IMAGE_BLOCK_MAX, &job->blksize);
+        return read_number("--blksize", value, IMAGE_BLOCK_MAX, &options->blksize);
     if (letter == 'e')
-        return read_encoding(job, value);
+        return read_encoding(options, value);
     if (letter == 'n')
-        return read_name(job, value);
-    if (letter == 'c' && !codepage_load_ebcdic(&job->page, value))
+        return read_name(options, value);
+    if (letter == 'c' && !codepage_load_ebcdic(&options->page, value))
         return command_misused(NAME, "unknown code page '%s'; try 037, 500, 1047 or dkoi", value);
     return EXIT_DONE;
 }
 
-static enum exit_status check_job(const struct tape_job *job, const struct action *action)
+static enum exit_status check_options(const struct tape_options *options,
+                                      const struct action *action)
 {
-    const char *images[] = {job->image, action->run == tape_convert ? job->path : job->image};
-    unsigned lrecl = job->lrecl == 0 && job->text ? TAPE_LRECL : job->lrecl;
+    const char *images[] = {options->image,
+                            action->run == tape_convert ? options->path : options->image};
+    unsigned lrecl = options->lrecl == 0 && options->text ? TAPE_LRECL : options->lrecl;
     enum image_format format;
 
     for (size_t i = 0; i < COUNT_OF(images); i++)
         if (!image_format_of(images[i], &format))
             return command_misused(NAME, "%s: the name of an image must end in " IMAGE_ENDINGS,
                                    images[i]);
-    if (lrecl > 0 && job->blksize % lrecl != 0)
+    if (lrecl > 0 && options->blksize % lrecl != 0)
         return command_misused(NAME, "--blksize %u is not a multiple of the record length, %u",
-                               job->blksize, lrecl);
-    if (job->encoding && !job->text)
+                               options->blksize, lrecl);
+    if (options->encoding && !options->text)
         return command_misused(NAME, "--encoding goes with --text");
-    if (action->run == tape_get && job->lrecl > 0 && !job->text)
+    if (action->run == tape_get && options->lrecl > 0 && !options->text)
         return command_misused(NAME, "--lrecl goes with --text");
     return EXIT_DONE;
 }
 
 /* `words` are those after the action's name. */
-static enum exit_status read_operands(struct tape_job *job, const struct action *action, int count,
-                                      char **words)
+static enum exit_status read_operands(struct tape_options *options, const struct action *action,
+                                      int count, char **words)
 {
     if (count != 1 + action->has_number + action->has_path)
         return command_misused(NAME, "expected %s %s", action->name, action->operands);
-    job->image = words[0];
-    job->path = words[count - 1];
-    if (action->has_number && read_number("N", words[1], INT_MAX, &job->file) != EXIT_DONE)
+    options->image = words[0];
+    options->path = words[count - 1];
+    if (action->has_number && read_number("N", words[1], INT_MAX, &options->file) != EXIT_DONE)
         return EXIT_USAGE;
-    return check_job(job, action);
+    return check_options(options, action);
 }
 
 static const struct action *find_action(const char *word)
@@ -144,22 +146,22 @@ static const struct action *find_action(const char *word)
 static enum exit_status run(int argc, char **argv)
 {
     const struct action *action = find_action(argc > 1 ? argv[1] : "");
-    struct tape_job job = {0};
+    struct tape_options options = {0};
 
-    if (!action || read_option(&job, 'c', "037") != EXIT_DONE)
+    if (!action || read_option(&options, 'c', "037") != EXIT_DONE)
         return EXIT_USAGE;
     for (int letter, index; (letter = getopt_long(argc, argv, ":", OPTIONS, &index)) != -1;) {
         if (letter == '?' || letter == ':')
             return command_bad_option(argv, letter);
         if (!strchr(action->options, letter))
             return command_misused(NAME, "%s has no --%s", action->name, OPTIONS[index].name);
-        if (read_option(&job, letter, optarg) != EXIT_DONE)
+        if (read_option(&options, letter, optarg) != EXIT_DONE)
             return EXIT_USAGE;
     }
-    if (read_operands(&job, action, argc - optind - 1, argv + optind + 1) != EXIT_DONE)
+    if (read_operands(&options, action, argc - optind - 1, argv + optind + 1) != EXIT_DONE)
         return EXIT_USAGE;
 
-    bool done = action->run(&job);
+    bool done = action->run(&options);
     if (fflush(stdout) != 0 || ferror(stdout))
         done = report("cannot write the output: %s", strerror(errno));
     return done ? EXIT_DONE : EXIT_FAILED;

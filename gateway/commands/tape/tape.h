@@ -4,7 +4,7 @@
 #include "protocols/base/codepage.h"
 #include "protocols/base/util.h"
 
-struct tape_job {
+struct tape_options {
     const char *image;
     const char *path; /* FILE, DIR or OUT */
     unsigned file;    /* N */
@@ -16,9 +16,9 @@ struct tape_job {
 
 enum { TAPE_LRECL = 80, TAPE_BLKSIZE = 8000 };
 
-bool tape_list(const struct tape_job *job);
-bool tape_put(const struct tape_job *job);
-bool tape_get(const struct tape_job *job);
-bool tape_dump(const struct tape_job *job);
-bool tape_restore(const struct tape_job *job);
-bool tape_convert(const struct tape_job *job);
+bool tape_list(const struct tape_options *options);
+bool tape_put(const struct tape_options *options);
+bool tape_get(const struct tape_options *options);
+bool tape_dump(const struct tape_options *options);
+bool tape_restore(const struct tape_options *options);
+bool tape_convert(const struct tape_options *options);

@@ -3,10 +3,10 @@
 
 #include <stdlib.h>
 
-#include "gateway/admin/trace.h"
 #include "gateway/hosts/channel/drives.h"
 #include "gateway/hosts/channel/local_display.h"
-#include "gateway/hosts/trunk.h"
+#include "gateway/hosts/trunk/trunk.h"
+#include "gateway/log/trace.h"
 #include "gateway/net/timer.h"
 #include "protocols/channel/describe.h"
 #include "protocols/channel/tape_commands.h"
@@ -133,8 +133,8 @@ static void on_breach(void *owner, char rule)
     unsigned *count = &channel->breaches[rule - 'a'];
 
     channel->host->counters.errors++;
-    if (trace_wanted(channel->host))
-        trace_line(channel->host, NULL, "! rule %c: %s", rule, interlock_breach(rule));
+    if (trace_wanted(&channel->host->trace))
+        trace_line(&channel->host->trace, NULL, "! rule %c: %s", rule, interlock_breach(rule));
     if (*count == BREACHES_LOGGED_MAX)
         return;
     ++*count;
@@ -146,7 +146,7 @@ static bool is_traced(void *owner)
 {
     struct channel *channel = owner;
 
-    return trace_wanted(channel->host);
+    return trace_wanted(&channel->host->trace);
 }
 
 static void on_frame(void *owner, struct unit_frame frame)
@@ -156,7 +156,7 @@ static void on_frame(void *owner, struct unit_frame frame)
     struct buf words = buf_over(storage, sizeof storage);
 
     describe_frame(&words, frame);
-    trace_line(channel->host, NULL, "%.*s", (int)buf_len(&words), storage);
+    trace_line(&channel->host->trace, NULL, "%.*s", (int)buf_len(&words), storage);
 }
 
 static void on_up(void *owner)

@@ -5,10 +5,10 @@
 #include <unistd.h>
 #include <uv.h>
 
-#include "gateway/admin/log.h"
-#include "gateway/admin/trace.h"
 #include "gateway/config/channel.h"
 #include "gateway/hosts/channel/image_file.h"
+#include "gateway/log/log.h"
+#include "gateway/log/trace.h"
 #include "protocols/channel/tape_commands.h"
 
 enum { MEGABYTE = 1000 * 1000, FAULTS_LOGGED_MAX = 10 };
@@ -20,7 +20,7 @@ struct drive {
     unsigned faults;
     uint8_t address;
     bool writable, fresh;
-    char fault[IMAGE_FAULT_SIZE]; /* of the last job */
+    char fault[IMAGE_FAULT_SIZE]; /* of the last operation */
 };
 
 struct drives {
@@ -42,7 +42,7 @@ struct drives {
     struct unit_outcome outcome;
 };
 
-static void next_job(struct drives *drives);
+static void next_operation(struct drives *drives);
 
 static struct drives *drives_of(uv_work_t *work)
 {
@@ -150,7 +150,7 @@ static void on_mounted(uv_work_t *work, int status UNUSED)
     for (size_t i = 0; drives->host && i < drives->settings->tape_count; i++)
         report_mount(drives, i);
     drives->working = false;
-    next_job(drives);
+    next_operation(drives);
 }
 
 static struct drive *drive_for_command(struct drives *drives)
@@ -194,9 +194,9 @@ static void report_command(struct drives *drives)
         if (drive->faults++ < FAULTS_LOGGED_MAX)
             log_warning("tape_fault", &subject, "%02X: %s", drive->address, drive->fault);
     }
-    if (trace_wanted(drives->host))
-        trace_line(drives->host, NULL, len > 0 ? "%02X %s data(%zu)" : "%02X %s", drives->address,
-                   tape_command_name(drives->command), len);
+    if (trace_wanted(&drives->host->trace))
+        trace_line(&drives->host->trace, NULL, len > 0 ? "%02X %s data(%zu)" : "%02X %s",
+                   drives->address, tape_command_name(drives->command), len);
 }
 
 static void on_command_done(uv_work_t *work, int status UNUSED)
@@ -209,7 +209,7 @@ static void on_command_done(uv_work_t *work, int status UNUSED)
         drives->events->done(drives->owner, drives->outcome);
     }
     drives->working = false;
-    next_job(drives);
+    next_operation(drives);
 }
 
 static void close_on_pool(uv_work_t *work)
@@ -230,7 +230,7 @@ static void queue(struct drives *drives, uv_work_cb on_pool, uv_after_work_cb on
     uv_queue_work(uv_default_loop(), &drives->work, on_pool, on_loop);
 }
 
-static void next_job(struct drives *drives)
+static void next_operation(struct drives *drives)
 {
     if (drives->working)
         return;
@@ -265,13 +265,13 @@ void drives_close(struct drives *drives)
     if (!drives)
         return;
     drives->host = NULL;
-    next_job(drives);
+    next_operation(drives);
 }
 
 void drives_configure(struct drives *drives)
 {
     drives->wants_mount = true;
-    next_job(drives);
+    next_operation(drives);
 }
 
 uint16_t drives_state(const struct drives *drives, uint8_t address)
@@ -288,5 +288,5 @@ void drives_execute(struct drives *drives, uint8_t address, struct span record)
     if (record.len > 0)
         memcpy(drives->block, record.data, record.len);
     drives->wants_command = true;
-    next_job(drives);
+    next_operation(drives);
 }

@@ -1,6 +1,6 @@
 /*
  * The tape drives of a channel host. Their images are files, so mounting them and every command run
- * on the pool, one job at a time. The loop keeps only each drive's last status word.
+ * on the pool, one operation at a time. The loop keeps only each drive's last status word.
  */
 #pragma once
 
@@ -17,7 +17,7 @@ struct drives_events {
 /* NULL without memory. */
 struct drives *drives_open(struct host *host, const struct drives_events *events, void *owner);
 
-/* No event follows. A job that is running still ends, and then the images are closed. */
+/* No event follows. An operation that is running still ends, and then the images are closed. */
 void drives_close(struct drives *drives);
 
 /* Mounts what the host's configuration now names. A tape that it names still stays where it is. */

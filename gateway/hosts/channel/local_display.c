@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "gateway/config/channel.h"
-#include "gateway/hosts/trace_3270.h"
+#include "gateway/hosts/display/trace_3270.h"
 
 enum { COMMAND_SELECT = 0x0B, SENSE_OPERATION_CHECK = 0x01 };
 

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "gateway/hosts/display.h"
+#include "gateway/hosts/display/display.h"
 #include "protocols/channel/unit.h"
 
 struct local_display {

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <uv.h>
 
-#include "gateway/admin/log.h"
-#include "gateway/hosts/mode4a/hopper.h"
+#include "gateway/hosts/mode4a/deck_folder.h"
+#include "gateway/log/log.h"
 #include "gateway/net/timer.h"
 #include "protocols/mode4a/deck.h"
 #include "protocols/mode4a/text.h"
@@ -35,7 +35,7 @@ struct card_reader {
     enum mode4a_dialect dialect;
     enum state outcome;
     int error;
-    struct hopper_file file;
+    struct deck_file file;
     struct buf cards;
     char fault[DECK_FAULT_SIZE];
     char folder[];
@@ -45,21 +45,21 @@ static void prepare(uv_work_t *work)
 {
     struct card_reader *reader = work->data;
 
-    reader->error = hopper_prepare(reader->folder) ? 0 : errno;
+    reader->error = deck_folder_prepare(reader->folder) ? 0 : errno;
 }
 
 static void look(uv_work_t *work)
 {
     struct card_reader *reader = work->data;
     struct buf content = buf_with_cap(DECK_FILE_MAX);
-    enum hopper_find found = hopper_take(reader->folder, &reader->file, &content);
+    enum deck_folder_find found = deck_folder_take(reader->folder, &reader->file, &content);
 
-    reader->error = found == HOPPER_FAILED ? errno : 0;
-    if (found == HOPPER_UNREADABLE) {
+    reader->error = found == DECK_FOLDER_FAILED ? errno : 0;
+    if (found == DECK_FOLDER_UNREADABLE) {
         snprintf(reader->fault, sizeof reader->fault, "%s",
                  errno == EFBIG ? "it is over 8 MB" : "the gateway may not read it");
         reader->outcome = REJECTED;
-    } else if (found == HOPPER_FOUND) {
+    } else if (found == DECK_FOLDER_FOUND) {
         bool good = deck_load(reader->dialect, buf_span(&content), &reader->cards, reader->fault);
 
         reader->outcome = good ? LOADED : REJECTED;
@@ -72,7 +72,7 @@ static void put_away(uv_work_t *work)
     struct card_reader *reader = work->data;
     const char *subfolder = reader->outcome == SENT ? "done" : "rejected";
 
-    reader->error = hopper_put_away(reader->folder, &reader->file, subfolder) ? 0 : errno;
+    reader->error = deck_folder_put_away(reader->folder, &reader->file, subfolder) ? 0 : errno;
     if (reader->error == 0)
         reader->outcome = EMPTY;
 }
@@ -82,7 +82,7 @@ static struct log_subject subject_of(const struct card_reader *reader)
     return (struct log_subject){.host = reader->host, .terminal = reader->site};
 }
 
-static void run(struct card_reader *reader, uv_work_cb job);
+static void run(struct card_reader *reader, uv_work_cb work);
 
 static void on_done(uv_work_t *work, int status UNUSED)
 {
@@ -105,12 +105,12 @@ static void on_done(uv_work_t *work, int status UNUSED)
     }
 }
 
-static void run(struct card_reader *reader, uv_work_cb job)
+static void run(struct card_reader *reader, uv_work_cb work)
 {
     buf_clear(&reader->cards);
     reader->busy = true;
     reader->outcome = reader->state;
-    uv_queue_work(uv_default_loop(), &reader->work, job, on_done);
+    uv_queue_work(uv_default_loop(), &reader->work, work, on_done);
 }
 
 struct card_reader *card_reader_new(const struct terminal *terminal, const char *folder)

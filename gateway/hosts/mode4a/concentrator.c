@@ -2,22 +2,23 @@
 
 #include <stdlib.h>
 
-#include "gateway/admin/trace.h"
-#include "gateway/hosts/mode4a/ledger.h"
-#include "gateway/hosts/output_ring.h"
+#include "gateway/hosts/lines/output_ring.h"
+#include "gateway/hosts/mode4a/owed_logouts.h"
+#include "gateway/log/trace.h"
 
 /* The paper's form: site, station and code as they came in, and then as they went out. */
 static void trace(const struct concentrator *concentrator, const struct mode4a_frame *reply)
 {
     const struct mode4a_frame *in = &concentrator->frame;
 
-    if (!trace_wanted(concentrator->host))
+    if (!trace_wanted(&concentrator->host->trace))
         return;
     if (reply)
-        trace_line(concentrator->host, NULL, "%02X%02X%02X%02X%02X%02X", in->site, in->station,
-                   in->code, reply->site, reply->station, reply->code);
+        trace_line(&concentrator->host->trace, NULL, "%02X%02X%02X%02X%02X%02X", in->site,
+                   in->station, in->code, reply->site, reply->station, reply->code);
     else
-        trace_line(concentrator->host, NULL, "%02X%02X%02X------", in->site, in->station, in->code);
+        trace_line(&concentrator->host->trace, NULL, "%02X%02X%02X------", in->site, in->station,
+                   in->code);
 }
 
 static void send_reply(struct concentrator *concentrator, struct mode4a_frame reply)
@@ -33,37 +34,37 @@ static void send_reply(struct concentrator *concentrator, struct mode4a_frame re
     trace(concentrator, &reply);
 }
 
-static void answer_write(struct post *post, bool kept)
+static void answer_write(struct site *site, bool kept)
 {
-    struct concentrator *concentrator = post->concentrator;
+    struct concentrator *concentrator = site->concentrator;
 
     if (kept)
-        post->after_cr = post->ends_in_cr;
+        site->after_cr = site->ends_in_cr;
     concentrator->host->counters.rejects += !kept;
-    send_reply(concentrator, site_receive(&post->site, &concentrator->frame, kept));
-    post_show(post);
+    send_reply(concentrator, mode4a_site_receive(&site->protocol, &concentrator->frame, kept));
+    site_show(site);
 }
 
-static void answer_for(struct post *post, const struct terminal *terminal)
+static void answer_for(struct site *site, const struct terminal *terminal)
 {
-    struct concentrator *concentrator = post->concentrator;
-    struct site_verdict verdict = site_hear(&post->site, &concentrator->frame);
+    struct concentrator *concentrator = site->concentrator;
+    struct site_verdict verdict = mode4a_site_hear(&site->protocol, &concentrator->frame);
 
     concentrator->host->counters.retries += verdict.retried;
     if (verdict.confirmed)
-        post_confirm(post);
+        site_confirm(site);
     if (verdict.task == SITE_NO_REPLY) {
         trace(concentrator, NULL);
     } else if (verdict.task == SITE_REPLY) {
         send_reply(concentrator, verdict.reply);
     } else if (verdict.task == SITE_POLLED) {
-        send_reply(concentrator, post_poll(post, terminal));
+        send_reply(concentrator, site_poll(site, terminal));
     } else {
-        enum post_outcome outcome = post_write(post, terminal, &concentrator->frame);
+        enum site_outcome outcome = site_write(site, terminal, &concentrator->frame);
 
-        concentrator->printing = outcome == POST_PRINTING;
+        concentrator->printing = outcome == SITE_PRINTING;
         if (!concentrator->printing)
-            answer_write(post, outcome == POST_KEPT);
+            answer_write(site, outcome == SITE_KEPT);
     }
 }
 
@@ -78,7 +79,7 @@ static void answer(struct concentrator *concentrator)
     }
     /* A retired terminal would otherwise go in mid-answer, with the confirmation of its logout. */
     terminal_occupy(terminal);
-    answer_for(&concentrator->posts[terminal->number - MODE4A_FIRST_SITE], terminal);
+    answer_for(&concentrator->sites[terminal->number - MODE4A_FIRST_SITE], terminal);
     terminal_vacate(terminal);
 }
 
@@ -112,12 +113,12 @@ static void serve_unread(void *owner)
     buf_consume(&concentrator->unread, unread.len - serve(concentrator, unread).len);
 }
 
-void concentrator_printed(void *post, bool kept)
+void concentrator_printed(void *site, bool kept)
 {
-    struct concentrator *concentrator = ((struct post *)post)->concentrator;
+    struct concentrator *concentrator = ((struct site *)site)->concentrator;
 
     concentrator->printing = false;
-    answer_write(post, kept);
+    answer_write(site, kept);
     serve_unread(concentrator);
 }
 
@@ -127,7 +128,7 @@ static void on_up(void *owner)
 
     concentrator->receiver = (struct mode4a_receiver){.dialect = concentrator->settings->dialect};
     for (size_t i = 0; i < MODE4A_SITES; i++)
-        site_restart(&concentrator->posts[i].site);
+        mode4a_site_restart(&concentrator->sites[i].protocol);
 }
 
 static void on_down(void *owner)
@@ -137,7 +138,7 @@ static void on_down(void *owner)
     concentrator->printing = false;
     buf_clear(&concentrator->unread);
     for (size_t i = 0; i < MODE4A_SITES; i++)
-        post_line_fell(&concentrator->posts[i]);
+        site_line_fell(&concentrator->sites[i]);
 }
 
 /* False if the ring could not grow. All else has been done. */
@@ -150,7 +151,7 @@ static bool configure(struct concentrator *concentrator)
     concentrator->receiver.dialect = settings->dialect;
     host->session_limit = settings->max_active;
     for (size_t i = 0; i < MODE4A_SITES; i++)
-        post_configure(&concentrator->posts[i]);
+        site_configure(&concentrator->sites[i]);
     return output_ring_configure(&concentrator->ring, host, settings->ring_bytes);
 }
 
@@ -170,8 +171,8 @@ void concentrator_stop(struct host *host)
 
     trunk_close(concentrator->trunk);
     for (size_t i = 0; i < MODE4A_SITES; i++)
-        post_release(&concentrator->posts[i]);
-    ledger_close(concentrator->ledger);
+        site_release(&concentrator->sites[i]);
+    owed_logouts_close(concentrator->owed);
     ring_release(&concentrator->ring);
     buf_clear(&concentrator->unread);
     free(concentrator);
@@ -188,9 +189,9 @@ bool concentrator_start(struct host *host)
     concentrator->host = host;
     concentrator->unread = buf_with_cap(STREAM_READ_MAX);
     for (unsigned i = 0; i < MODE4A_SITES; i++)
-        post_init(&concentrator->posts[i], concentrator, MODE4A_FIRST_SITE + i);
-    concentrator->ledger = ledger_open(host);
-    if (concentrator->ledger && configure(concentrator))
+        site_init(&concentrator->sites[i], concentrator, MODE4A_FIRST_SITE + i);
+    concentrator->owed = owed_logouts_open(host);
+    if (concentrator->owed && configure(concentrator))
         concentrator->trunk = trunk_open(host, &EVENTS, concentrator);
     if (concentrator->trunk)
         return true;

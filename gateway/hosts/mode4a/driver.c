@@ -1,59 +1,59 @@
 #include <stdlib.h>
 
 #include "gateway/hosts/mode4a/concentrator.h"
-#include "gateway/hosts/type.h"
+#include "gateway/session/driver.h"
 
-static struct post *post_of(const struct session *session)
+static struct site *site_of(const struct session *session)
 {
     struct concentrator *concentrator = session->host->shared;
 
-    return &concentrator->posts[session->terminal->number - MODE4A_FIRST_SITE];
+    return &concentrator->sites[session->terminal->number - MODE4A_FIRST_SITE];
 }
 
 static bool open_session(struct session *session)
 {
-    struct post *post = post_of(session);
-    struct typist *typist = malloc(sizeof *typist);
+    struct site *site = site_of(session);
+    struct line_input *input = malloc(sizeof *input);
 
-    if (!typist)
+    if (!input)
         return false;
-    typist_init(typist, session);
-    session->link = typist;
-    post_occupy(post, typist);
-    trunk_greet(post->concentrator->trunk, session);
+    line_input_init(input, session);
+    session->link = input;
+    site_occupy(site, input);
+    trunk_greet(site->concentrator->trunk, session);
     return true;
 }
 
 static void close_session(struct session *session)
 {
-    post_leave(post_of(session));
-    typist_release(session->link);
+    site_leave(site_of(session));
+    line_input_release(session->link);
     free(session->link);
 }
 
-static void type_character(struct typist *typist, enum mode4a_dialect dialect, uint32_t code)
+static void type_character(struct line_input *input, enum mode4a_dialect dialect, uint32_t code)
 {
     char carried = mode4a_carried(dialect, code);
 
-    if (carried && typist->editor.len < MODE4A_COLUMNS)
-        editor_add(&typist->editor, (uint32_t)carried, &typist->echo);
+    if (carried && input->editor.len < MODE4A_COLUMNS)
+        editor_add(&input->editor, (uint32_t)carried, &input->echo);
     else
-        buf_append_u8(&typist->echo, '\a');
+        buf_append_u8(&input->echo, '\a');
 }
 
 static bool on_key(struct session *session, const struct key *key)
 {
-    struct post *post = post_of(session);
-    struct typist *typist = session->link;
+    struct site *site = site_of(session);
+    struct line_input *input = session->link;
 
-    if (!typist_has_room(typist))
+    if (!line_input_has_room(input))
         return false;
     if (key_is_text(key))
-        type_character(typist, post->concentrator->settings->dialect, key->value);
+        type_character(input, site->concentrator->settings->dialect, key->value);
     else if (key->code != KEY_ENTER)
-        editor_command(&typist->editor, key, &typist->echo);
-    else if (post_type(post, typist->editor.line, typist->editor.len))
-        editor_finish(&typist->editor, &typist->echo);
+        editor_command(&input->editor, key, &input->echo);
+    else if (site_type(site, input->editor.line, input->editor.len))
+        editor_finish(&input->editor, &input->echo);
     else
         return false;
     return true;
@@ -61,18 +61,18 @@ static bool on_key(struct session *session, const struct key *key)
 
 static void on_keys_done(struct session *session)
 {
-    typist_flush(session->link);
+    line_input_flush(session->link);
 }
 
 static void on_writable(struct session *session)
 {
-    post_show(post_of(session));
-    typist_flush(session->link);
+    site_show(site_of(session));
+    line_input_flush(session->link);
 }
 
 static void on_invalidate(struct session *session)
 {
-    typist_invalidate(session->link);
+    line_input_invalidate(session->link);
 }
 
 static const char *key_help(const struct session *session UNUSED)

@@ -9,8 +9,8 @@
 #include <unistd.h>
 #include <uv.h>
 
-#include "gateway/admin/files.h"
-#include "gateway/admin/log.h"
+#include "gateway/log/files.h"
+#include "gateway/log/log.h"
 #include "protocols/mode4a/text.h"
 
 enum { SERIAL_MAX = 999, NAME_ROOM = 64 };

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "gateway/admin/trace.h"
+#include "gateway/log/trace.h"
 #include "gateway/net/timer.h"
 #include "protocols/telegraph/transmitter.h"
 #include "protocols/telnet/wire.h"
@@ -57,8 +57,8 @@ static void trace(const struct circuit *circuit, const char *what, size_t count)
 {
     const struct session *session = circuit->line->session;
 
-    if (trace_wanted(session->host))
-        trace_line(session->host, session->terminal, "%s, count %zu", what, count);
+    if (trace_wanted(&session->host->trace))
+        trace_line(&session->host->trace, session->terminal->label, "%s, count %zu", what, count);
 }
 
 static void advance(struct line *line)
@@ -335,8 +335,9 @@ static void send_signal(struct circuit *circuit, uint8_t signal)
 {
     const struct session *session = circuit->line->session;
 
-    if (trace_wanted(session->host))
-        trace_line(session->host, session->terminal, signal == WIRE_BREAK ? "break" : "interrupt");
+    if (trace_wanted(&session->host->trace))
+        trace_line(&session->host->trace, session->terminal->label,
+                   signal == WIRE_BREAK ? "break" : "interrupt");
     wire_send_command(circuit->wire, signal);
 }
 
@@ -376,7 +377,7 @@ static bool on_key(struct line *line, const struct key *key)
         advance(line);
         return true;
     }
-    if (!takes_input(circuit) || !typist_has_room(&line->typist))
+    if (!takes_input(circuit) || !line_input_has_room(&line->input))
         return false;
     if (settings->edits)
         event = handler_edit(&line->handler, &input, key, &bytes);

@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "gateway/hosts/output_ring.h"
+#include "gateway/hosts/lines/output_ring.h"
 #include "gateway/hosts/telegraph/circuit.h"
 #include "gateway/hosts/telegraph/multiplexer.h"
 
@@ -112,7 +112,7 @@ static void on_keys_done(struct session *session)
 {
     struct line *line = session->link;
 
-    typist_flush(&line->typist);
+    line_input_flush(&line->input);
 }
 
 static void on_writable(struct session *session)
@@ -121,7 +121,7 @@ static void on_writable(struct session *session)
 
     line_refresh(line);
     line->carrier->advance(line);
-    typist_flush(&line->typist);
+    line_input_flush(&line->input);
 }
 
 static void on_invalidate(struct session *session)

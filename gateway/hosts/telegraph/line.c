@@ -28,9 +28,9 @@ static void paint(struct line *line)
     line->stale = false;
 }
 
-static void echo_on_vt340(struct typist *typist, struct span echo)
+static void echo_on_vt340(struct line_input *input, struct span echo)
 {
-    struct line *line = CONTAINER_OF(typist, struct line, typist);
+    struct line *line = CONTAINER_OF(input, struct line, input);
     uint8_t storage[SESSION_WRITE_MAX];
     struct buf out = buf_over(storage, sizeof storage);
 
@@ -47,8 +47,8 @@ static void echo_on_vt340(struct typist *typist, struct span echo)
 static bool add_vt340(struct line *line)
 {
     /* The screen wraps by itself in both directions, so the editor sees one endless row. */
-    line->typist.editor.columns = UINT_MAX;
-    line->typist.translate_echo = echo_on_vt340;
+    line->input.editor.columns = UINT_MAX;
+    line->input.translate_echo = echo_on_vt340;
     line->receiver.vt340 = calloc(1, sizeof(struct vt340));
     return line->receiver.vt340 != NULL;
 }
@@ -66,8 +66,8 @@ struct line *line_new(struct session *session, const struct carrier *carrier)
                           .overflow = buf_with_cap(STREAM_READ_MAX),
                           .receiver.baud = settings->baud,
                           .pace = settings->baud > 0 ? timer_new(on_pace, line) : NULL};
-    typist_init(&line->typist, session);
-    handler_init(&line->handler, &line->typist.editor, &line->typist.echo);
+    line_input_init(&line->input, session);
+    handler_init(&line->handler, &line->input.editor, &line->input.echo);
     if ((settings->baud == 0 || line->pace) && (!settings->vt340 || add_vt340(line)))
         return line;
     line_free(line);
@@ -78,7 +78,7 @@ void line_free(struct line *line)
 {
     line_discard_output(line);
     handler_release(&line->handler);
-    typist_release(&line->typist);
+    line_input_release(&line->input);
     timer_free(line->pace);
     free(line->receiver.vt340);
     free(line);
@@ -125,7 +125,7 @@ static void write_output(struct line *line, struct span output)
             session_write(line->session, output);
         output.len = 0;
     }
-    typist_output(&line->typist, output);
+    line_input_output(&line->input, output);
 }
 
 size_t line_relay(struct line *line, struct span bytes)
@@ -133,7 +133,7 @@ size_t line_relay(struct line *line, struct span bytes)
     if (bytes.len == 0 || line_has_output(line) || !can_show(line) ||
         !receiver_passes(&line->receiver, &line->settings->charset, bytes))
         return line_store(line, bytes);
-    typist_begin_output(&line->typist);
+    line_input_begin_output(&line->input);
     write_output(line, bytes);
     return bytes.len;
 }
@@ -191,7 +191,7 @@ static size_t show_some(struct line *line, const struct charset *charset, size_t
     struct buf out = buf_over(storage, sizeof storage);
     size_t shown = 0;
 
-    typist_begin_output(&line->typist);
+    line_input_begin_output(&line->input);
     paint(line);
     do {
         size_t fits = line->pace ? 1 : buf_room(&out) / RECEIVER_GROWTH;
@@ -218,20 +218,20 @@ void line_invalidate(struct line *line)
     if (line->receiver.vt340)
         line->stale = true;
     else
-        typist_invalidate(&line->typist);
+        line_input_invalidate(&line->input);
 }
 
 void line_refresh(struct line *line)
 {
     if (line->painted && session_can_write(line->session))
         paint(line);
-    typist_flush(&line->typist);
+    line_input_flush(&line->input);
 }
 
 void line_ring_bell(struct line *line)
 {
-    if (typist_has_room(&line->typist))
-        buf_append_u8(&line->typist.echo, '\a');
+    if (line_input_has_room(&line->input))
+        buf_append_u8(&line->input.echo, '\a');
 }
 
 struct special_key line_attention_key(size_t index)

@@ -6,8 +6,8 @@
 #pragma once
 
 #include "gateway/config/telegraph.h"
-#include "gateway/hosts/type.h"
-#include "gateway/hosts/typist.h"
+#include "gateway/hosts/lines/line_input.h"
+#include "gateway/session/driver.h"
 #include "protocols/base/ring.h"
 #include "protocols/telegraph/receiver.h"
 
@@ -24,7 +24,7 @@ struct line {
     const struct telegraph_settings *settings;
     const struct carrier *carrier;
     void *link; /* the carrier's */
-    struct typist typist;
+    struct line_input input;
     struct handler handler;
 
     /* The rest belongs to line.c. */

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "gateway/admin/trace.h"
-#include "gateway/hosts/trunk.h"
+#include "gateway/hosts/trunk/trunk.h"
+#include "gateway/log/trace.h"
 #include "protocols/telegraph/block.h"
 
 enum { QUEUED_MAX = 256, BACKLOG_MAX = 64 * 1024 };
@@ -57,9 +57,9 @@ static void reply(struct multiplexer *multiplexer, struct block block, uint8_t s
     if (stream)
         stream_write(stream, buf_span(&out));
     multiplexer->host->counters.errors += status != BLOCK_DONE && block.command != BLOCK_ATTENTION;
-    if (trace_wanted(multiplexer->host))
-        trace_line(multiplexer->host, NULL, "%u < %02X %s, status %02X, count %zu", block.line,
-                   block.command, block_name(block.command), status, count);
+    if (trace_wanted(&multiplexer->host->trace))
+        trace_line(&multiplexer->host->trace, NULL, "%u < %02X %s, status %02X, count %zu",
+                   block.line, block.command, block_name(block.command), status, count);
 }
 
 static void reply_status(struct multiplexer *multiplexer, struct block block, uint8_t status)
@@ -107,9 +107,9 @@ static bool run_input(struct adapter *adapter, const struct block *block)
     struct key key;
 
     do {
-        if (!typist_has_room(&line->typist))
-            typist_flush(&line->typist);
-        if (!typist_has_room(&line->typist) || !handler_next_key(&line->handler, &key))
+        if (!line_input_has_room(&line->input))
+            line_input_flush(&line->input);
+        if (!line_input_has_room(&line->input) || !handler_next_key(&line->handler, &key))
             return false;
         session_want_input(line->session);
     } while (block->command != BLOCK_START &&
@@ -134,7 +134,7 @@ static void run_and_echo(struct adapter *adapter)
 {
     run(adapter);
     if (adapter->line)
-        typist_flush(&adapter->line->typist);
+        line_input_flush(&adapter->line->input);
 }
 
 static void tell_block(const struct adapter *adapter)
@@ -266,9 +266,9 @@ static bool step(struct multiplexer *multiplexer, struct span *bytes)
         return false;
     multiplexer->has_next = true;
     multiplexer->sink = NULL;
-    if (trace_wanted(multiplexer->host))
-        trace_line(multiplexer->host, NULL, "%u > %02X %s, count %u", next->line, next->command,
-                   block_name(next->command), next->count);
+    if (trace_wanted(&multiplexer->host->trace))
+        trace_line(&multiplexer->host->trace, NULL, "%u > %02X %s, count %u", next->line,
+                   next->command, block_name(next->command), next->count);
     return true;
 }
 
@@ -336,7 +336,7 @@ static void on_down(void *owner)
         if (adapter->line) {
             line_discard_output(adapter->line);
             handler_reset(&adapter->line->handler);
-            typist_flush(&adapter->line->typist);
+            line_input_flush(&adapter->line->input);
             session_want_input(adapter->line->session);
         }
     }
@@ -445,7 +445,7 @@ static bool on_key(struct line *line, const struct key *key)
     if (is_blocked(adapter)) {
         line_ring_bell(line);
     } else if (!handler_pause(&line->handler, key, open && block_is_output(open))) {
-        if (!handler_can_keep(&line->handler) || !typist_has_room(&line->typist) ||
+        if (!handler_can_keep(&line->handler) || !line_input_has_room(&line->input) ||
             (stream && stream_backlog(stream) >= BACKLOG_MAX))
             return false;
         if (open)

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "gateway/hosts/trace_3270.h"
+#include "gateway/hosts/display/trace_3270.h"
 
 static void on_send(void *owner, struct span bytes)
 {
@@ -34,9 +34,9 @@ static void on_command(void *owner, uint8_t command)
         line->events->command(line, command);
 }
 
-static void take(struct intake *intake, struct span *bytes)
+static void take(struct read_backlog *backlog, struct span *bytes)
 {
-    struct line *line = CONTAINER_OF(intake, struct line, intake);
+    struct line *line = CONTAINER_OF(backlog, struct line, backlog);
 
     while (bytes->len > 0 && line->events->may_read(line))
         tn3270_receive(&line->telnet.link, bytes);
@@ -47,13 +47,13 @@ static void on_data(void *owner, struct span bytes)
 {
     struct line *line = owner;
 
-    if (!intake_offer(&line->intake, line->stream, bytes))
+    if (!read_backlog_offer(&line->backlog, line->stream, bytes))
         session_end(line->session, "The gateway is out of memory.");
 }
 
 void line_resume(struct line *line)
 {
-    intake_resume(&line->intake, line->stream);
+    read_backlog_resume(&line->backlog, line->stream);
 }
 
 static void on_drained(void *owner)
@@ -79,7 +79,7 @@ bool line_dial(struct line *line, struct session *session, struct device device,
     static const struct tn3270_events TELNET_EVENTS = {on_send, on_record, on_text, on_command};
     static const struct stream_events STREAM_EVENTS = {NULL, on_data, on_drained, on_ended};
 
-    *line = (struct line){.session = session, .events = events, .intake = {.take = take}};
+    *line = (struct line){.session = session, .events = events, .backlog = {.take = take}};
     if (!device.associate)
         snprintf(device.name, sizeof device.name, "%s", session->terminal->label);
     if (!tn3270_terminal_init(&line->telnet, &device, &TELNET_EVENTS, line))
@@ -93,7 +93,7 @@ void line_hang_up(struct line *line)
 {
     stream_close(line->stream);
     tn3270_release(&line->telnet.link);
-    intake_release(&line->intake);
+    read_backlog_release(&line->backlog);
 }
 
 void line_send(struct line *line, const struct record *record)

@@ -1,7 +1,7 @@
 /* A session's own connection to a `tn3270` host, whether its records are painted or relayed. */
 #pragma once
 
-#include "gateway/net/intake.h"
+#include "gateway/net/read_backlog.h"
 #include "gateway/session/session.h"
 #include "protocols/telnet/tn3270_terminal.h"
 
@@ -26,7 +26,7 @@ struct line {
 
     /* private */
     const struct line_events *events;
-    struct intake intake;
+    struct read_backlog backlog;
 };
 
 /* `device` is given the name that the table has, unless it is an associate. False: no memory. */

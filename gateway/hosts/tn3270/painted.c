@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "gateway/config/tn3270.h"
-#include "gateway/hosts/display.h"
+#include "gateway/hosts/display/display.h"
 #include "gateway/hosts/tn3270/line.h"
 #include "gateway/hosts/tn3270/relay.h"
 #include "protocols/es7922/bind.h"

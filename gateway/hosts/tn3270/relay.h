@@ -1,6 +1,6 @@
 /* The `tn3270` host, for native 3270 clients. */
 #pragma once
 
-#include "gateway/hosts/type.h"
+#include "gateway/session/driver.h"
 
 extern const struct relay_driver tn3270_relay;

@@ -12,7 +12,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-#include "gateway/admin/files.h"
+#include "gateway/log/files.h"
 #include "gateway/net/watch.h"
 #include "tests/bench/bench.h"
 #include "tests/unit/support.h"

@@ -1,0 +1,55 @@
+#include "gateway/log/files.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+bool file_make_parents(const char *path)
+{
+    char folder[PATH_MAX];
+    struct stat status;
+
+    for (const char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        snprintf(folder, sizeof folder, "%.*s", (int)(slash - path), path);
+        if (stat(folder, &status) != 0 && mkdir(folder, S_IRWXU) != 0 && errno != EEXIST)
+            return false;
+    }
+    return true;
+}
+
+bool file_write_all(int fd, struct span bytes)
+{
+    while (bytes.len > 0) {
+        ssize_t written = write(fd, bytes.data, bytes.len);
+
+        if (written >= 0)
+            span_split(&bytes, (size_t)written);
+        else if (errno == EAGAIN)
+            poll(&(struct pollfd){.fd = fd, .events = POLLOUT}, 1, -1);
+        else if (errno != EINTR)
+            return false;
+    }
+    return true;
+}
+
+bool file_store(const char *path, struct span content)
+{
+    char draft[PATH_MAX];
+
+    snprintf(draft, sizeof draft, "%s.XXXXXX", path);
+    int fd = file_make_parents(path) ? mkstemp(draft) : -1;
+    if (fd < 0)
+        return false;
+
+    bool stored = file_write_all(fd, content) && fsync(fd) == 0 && rename(draft, path) == 0;
+    int error = errno;
+    close(fd);
+    if (!stored)
+        unlink(draft);
+    errno = error;
+    return stored;
+}

@@ -1,0 +1,124 @@
+#include "gateway/service/reload.h"
+
+#include <uv.h>
+
+#include "gateway/clients/listener.h"
+#include "gateway/session/access.h"
+
+/* The pool's, while it runs. */
+struct attempt {
+    uv_work_t work;
+    struct config *before, *config;
+    struct listener_plan *plan;
+    struct buf errors;
+};
+
+static struct config *current;
+static struct attempt attempt;
+static bool running, wanted;
+
+/* A request that comes during an attempt may be about a newer file, so it waits for the next. */
+static struct list waiting = LIST_EMPTY_AT(waiting), waiting_next = LIST_EMPTY_AT(waiting_next);
+
+static void log_errors(const char *event, struct span lines)
+{
+    for (; lines.len > 0; span_split(&lines, 1)) {
+        struct span line = span_split_at(&lines, '\n');
+
+        log_error(event, NULL, "%.*s", (int)line.len, line.data);
+    }
+}
+
+/* Uses up the plan. Only the listeners can fail in a way that can be taken back, so they go first.
+ */
+static void apply(struct config *config, struct listener_plan *plan, struct buf *errors)
+{
+    if (!listeners_apply(plan, errors))
+        return;
+    config_release(current);
+    current = config_retain(config);
+    log_use_json(config->log_json);
+    clients_configure(config);
+    if (!hosts_configure(config))
+        buf_append_text(errors, "a host could not be set up, but the rest is in effect\n");
+    access_review();
+}
+
+bool reload_begin(struct config *config)
+{
+    struct buf errors = buf_with_cap(CONFIG_ERRORS_MAX);
+    struct listener_plan *plan = listeners_plan(config, &errors);
+    bool begun = plan && listeners_apply(plan, &errors) && hosts_configure(config);
+
+    current = config_retain(config);
+    log_errors("start_failed", buf_span(&errors));
+    buf_clear(&errors);
+    return begun;
+}
+
+static void load_on_pool(uv_work_t *work UNUSED)
+{
+    const struct config *before = attempt.before;
+
+    if (!before->path) {
+        buf_append_text(&attempt.errors, "the gateway was started from a URL, and has no file\n");
+        return;
+    }
+    attempt.config = config_load(before->path, &attempt.errors);
+    if (attempt.config && strcmp(attempt.config->state_dir, before->state_dir) != 0)
+        buf_printf(&attempt.errors, "%s: state_dir cannot change without a restart\n",
+                   before->path);
+    else if (attempt.config)
+        attempt.plan = listeners_plan(attempt.config, &attempt.errors);
+    if (!attempt.plan && buf_len(&attempt.errors) == 0)
+        buf_append_text(&attempt.errors, "out of memory\n");
+}
+
+static void report(struct span errors)
+{
+    log_errors("reload_failed", errors);
+    if (errors.len == 0)
+        log_info("reloaded", NULL, "%s", current->path);
+    LIST_EACH (struct reload_waiter, waiter, &waiting, link) {
+        list_remove(&waiter->link);
+        waiter->done(waiter, errors);
+    }
+}
+
+static void on_loaded(uv_work_t *work UNUSED, int status UNUSED)
+{
+    if (!current) {
+        listeners_discard(attempt.plan);
+    } else {
+        if (attempt.plan)
+            apply(attempt.config, attempt.plan, &attempt.errors);
+        report(buf_span(&attempt.errors));
+    }
+    config_release(attempt.before);
+    config_release(attempt.config);
+    buf_clear(&attempt.errors);
+    running = false;
+    if (wanted)
+        reload_request(NULL);
+}
+
+void reload_request(struct reload_waiter *waiter)
+{
+    if (waiter)
+        list_append(&waiting_next, &waiter->link);
+    wanted = true;
+    if (running || !current)
+        return;
+    running = true;
+    wanted = false;
+    list_move_all(&waiting, &waiting_next);
+    attempt = (struct attempt){.before = config_retain(current),
+                               .errors = buf_with_cap(CONFIG_ERRORS_MAX)};
+    uv_queue_work(uv_default_loop(), &attempt.work, load_on_pool, on_loaded);
+}
+
+void reload_end(void)
+{
+    config_release(current);
+    current = NULL;
+}
