@@ -3,7 +3,8 @@
 
 #include "gateway/clients/front_end.h"
 #include "gateway/commands/command.h"
-#include "gateway/session/driver.h"
+#include "gateway/session/viewer.h"
+#include "gateway/viewers/recording/recording.h"
 
 extern const struct host_syntax tn3270_syntax, mode4a_syntax, telegraph_syntax, channel_syntax;
 extern const struct host_driver tn3270_driver, mode4a_driver, telegraph_driver, channel_driver;
@@ -24,6 +25,8 @@ const struct front_end *const front_ends[LISTENER_PROTOCOL_COUNT] = {
     [LISTENER_TLS] = &tls_front_end,     [LISTENER_HTTP] = &http_front_end,
     [LISTENER_HTTPS] = &https_front_end,
 };
+
+const struct session_ops session_ops = {.record = recording_viewer_attach};
 
 extern const struct command serve_command, check_command, passwd_command, status_command,
     reload_command, kick_command, block_command, unblock_command, trace_command, simulate_command,

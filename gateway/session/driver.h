@@ -1,9 +1,9 @@
 /*
- * What a host type gives the rest of the gateway: how its settings are written, and a driver.
+ * What a host type gives the rest of the gateway.
  *
  * A driver carries a session to its host. It knows no client type: it sees keys come in, and
- * writes for an ANSI terminal through gateway/session/session.h. None of its operations is called
- * from inside a session_ function that it called itself.
+ * shows a screen or writes a line through gateway/session/session.h. None of its operations is
+ * called from inside a session_ function that it called itself.
  */
 #pragma once
 
@@ -22,7 +22,7 @@ struct special_key {
 };
 
 struct host_driver {
-    /* The session owns the whole window, on the alternate screen. Otherwise its output scrolls. */
+    /* It keeps a screen, for session_show(). Otherwise it writes a line, which scrolls. */
     bool full_screen;
 
     /* Optional, for what the sessions of a host share in `host->shared`. False on failure. */
@@ -46,9 +46,10 @@ struct host_driver {
     /* Optional. The keys that arrived together have all been given: a good moment to paint. */
     void (*keys_done)(struct session *session);
 
-    /* session_can_write() has become true. */
+    /* For a line: session_can_write() has become true. */
     void (*writable)(struct session *session);
-    /* Optional. The window's size or content has changed under the driver; `writable` follows. */
+    /* Optional. The user's window has changed its size or content under a line; `writable` follows.
+     */
     void (*invalidate)(struct session *session);
 
     /* Optional. Describes the key at `index`, counted from 0; false past the last. */

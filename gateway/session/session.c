@@ -5,17 +5,11 @@
 #include <stdlib.h>
 
 #include "gateway/net/timer.h"
-#include "gateway/session/viewer.h"
-#include "gateway/viewers/recording/asciicast.h"
+#include "gateway/session/internal.h"
 
 enum { SILENCE_MS = 3000 };
 
 unsigned session_count;
-
-static const struct host_driver *driver_of(const struct session *session)
-{
-    return session->device ? &session->host->driver->relay->base : session->host->driver;
-}
 
 static bool is_awaited(const struct session *session)
 {
@@ -26,12 +20,12 @@ static void attach(struct session *session, struct viewer *viewer)
 {
     static const struct client_session_ops CLIENT_OPS = {session_close, is_awaited};
 
-    session->viewer = viewer;
-    session->window = viewer->window;
+    viewer->role = VIEWER_USER;
+    viewer_attach(viewer, session);
+    session->viewer = session->keyboard = viewer;
     session->device = viewer->device;
     session->used_ms = timer_now_ms();
     memcpy(session->address, viewer->client->address, sizeof session->address);
-    viewer->session = session;
     viewer->client->session = session;
     viewer->client->session_ops = &CLIENT_OPS;
     viewer->client->subject.session = session->subject.session;
@@ -46,9 +40,11 @@ static struct viewer *let_go(struct session *session)
 {
     struct viewer *viewer = session->viewer;
 
-    if (viewer)
-        viewer->session = viewer->client->session = NULL;
-    session->viewer = NULL;
+    if (viewer) {
+        viewer_detach(viewer);
+        viewer->client->session = NULL;
+    }
+    session->viewer = session->keyboard = NULL;
     return viewer;
 }
 
@@ -58,22 +54,37 @@ static void destroy(struct session *session)
     list_remove(&session->in_host);
     session->host->session_count--;
     session_count--;
-    recording_close(session->recording);
+    history_release(&session->history);
     timer_free(session->timer);
     terminal_vacate(session->terminal);
     config_release(session->whole);
     free(session);
 }
 
-void session_close(struct session *session, const char *why)
+/* The user's viewer has been let go. */
+static void close_for_the_rest(struct session *session)
 {
-    let_go(session);
+    LIST_EACH (struct viewer, viewer, &session->viewers, in_session) {
+        viewer_detach(viewer);
+        viewer->ops->ended(viewer, session->sentence, session->connected);
+    }
+    driver_of(session)->close(session);
+    log_info("session_closed", &session->subject, "%s", session->sentence);
+    destroy(session);
+}
+
+static void note_end(struct session *session, const char *why)
+{
     session->ending = true;
     if (why != session->sentence)
         snprintf(session->sentence, sizeof session->sentence, "%s", why);
-    driver_of(session)->close(session);
-    log_info("session_closed", &session->subject, "%s", why);
-    destroy(session);
+}
+
+void session_close(struct session *session, const char *why)
+{
+    let_go(session);
+    note_end(session, why);
+    close_for_the_rest(session);
 }
 
 void session_abort(struct session *session, const char *sentence)
@@ -83,15 +94,10 @@ void session_abort(struct session *session, const char *sentence)
     char reason[SENTENCE_SIZE];
 
     snprintf(reason, sizeof reason, "%s", sentence);
-    session->ending = true;
-    if (viewer && answered && !session->blocked && !session->device) {
-        viewer->ops->ending(viewer);
-        if (driver_of(session)->full_screen && driver_of(session)->invalidate)
-            driver_of(session)->invalidate(session);
-        session->last_write = true;
-        driver_of(session)->writable(session);
-    }
-    session_close(session, reason);
+    note_end(session, reason);
+    output_finish(session);
+    let_go(session);
+    close_for_the_rest(session);
     if (viewer)
         viewer->ops->ended(viewer, reason, answered);
 }
@@ -128,6 +134,8 @@ static struct session *new_session(const struct client *client, struct terminal 
                                             .terminal = terminal->label};
     snprintf(session->user, sizeof session->user, "%s", client->user ? client->user->name : "");
     session->timer = timer_new(on_timer, session);
+    list_init(&session->viewers);
+    history_init(&session->history);
     terminal_occupy(terminal);
     list_append(&host->sessions, &session->in_host);
     host->session_count++;
@@ -141,6 +149,7 @@ bool session_open(struct viewer *viewer, struct terminal *terminal)
 
     if (!session)
         return false;
+    session->window = viewer->window;
     if (session->timer)
         attach(session, viewer);
     if (!session->timer || !driver_of(session)->open(session)) {
@@ -151,8 +160,7 @@ bool session_open(struct viewer *viewer, struct terminal *terminal)
     log_info("session_opened", &session->subject, "%ux%u", session->window.columns,
              session->window.rows);
     if (session->config->record && !session->device)
-        session->recording = recording_start(session->whole->state_dir, &session->subject,
-                                             session->window.columns, session->window.rows);
+        session_ops.record(session);
     return true;
 }
 
@@ -167,7 +175,6 @@ void session_resume(struct viewer *viewer, struct session *session)
         previous->ops->ended(previous, "This session was taken over by another login.", false);
     }
     attach(session, viewer);
-    recording_resize(session->recording, session->window.columns, session->window.rows);
 }
 
 bool session_can_linger(const struct session *session)
@@ -198,168 +205,6 @@ bool session_leave(struct session *session)
     client_dismiss(client, false, "Detached. Log in to %s within %u seconds to resume.",
                    session->config->name, session->host->whole->limits.linger_seconds);
     return true;
-}
-
-static bool viewer_ready(const struct session *session)
-{
-    return session->viewer && session->viewer->ops->can_write(session->viewer);
-}
-
-bool session_can_write(const struct session *session)
-{
-    return session->viewer && !session->blocked && (session->last_write || viewer_ready(session));
-}
-
-void session_echo(struct session *session, struct span bytes)
-{
-    if (session->viewer && bytes.len > 0)
-        session->viewer->ops->write(session->viewer, bytes);
-}
-
-void session_write(struct session *session, struct span bytes)
-{
-    session->last_write = false;
-    session->host->counters.bytes_to_users += bytes.len;
-    recording_output(session->recording, bytes);
-    session_echo(session, bytes);
-}
-
-void session_write_record(struct session *session, const struct record *record)
-{
-    session->host->counters.bytes_to_users += record->data.len;
-    session->viewer->ops->record(session->viewer, record);
-}
-
-static void show_notice(struct session *session)
-{
-    if (session->ending || !session->sentence[0] || !viewer_ready(session))
-        return;
-    session->viewer->ops->notice(session->viewer, session->sentence);
-    session->sentence[0] = '\0';
-}
-
-void session_notice(struct session *session, const char *format, ...)
-{
-    va_list arguments;
-
-    if (session->ending)
-        return;
-    va_start(arguments, format);
-    vsnprintf(session->sentence, sizeof session->sentence, format, arguments);
-    va_end(arguments);
-    show_notice(session);
-}
-
-void session_writable(struct session *session)
-{
-    show_notice(session);
-    if (session_can_write(session))
-        driver_of(session)->writable(session);
-}
-
-static void announce_block(struct session *session)
-{
-    session_notice(session, "The operator has blocked this terminal. No output is lost.");
-}
-
-void session_redraw(struct session *session)
-{
-    struct window window = session->viewer->window;
-
-    if (window.columns != session->window.columns || window.rows != session->window.rows)
-        recording_resize(session->recording, window.columns, window.rows);
-    session->window = window;
-    if (driver_of(session)->invalidate)
-        driver_of(session)->invalidate(session);
-    if (session->blocked)
-        announce_block(session);
-    session_writable(session);
-}
-
-void session_follow_block(struct session *session)
-{
-    if (session->blocked == terminal_is_blocked(session->terminal))
-        return;
-    session->blocked = !session->blocked;
-    if (session->blocked) {
-        announce_block(session);
-        return;
-    }
-    session_notice(session, "This terminal is no longer blocked.");
-    if (session->viewer)
-        session_redraw(session);
-    if (session->device)
-        session_want_input(session);
-}
-
-/* Whether typed input should reach the driver. What should not is dropped. */
-static bool takes_input(struct session *session)
-{
-    session->used_ms = timer_now_ms();
-    return !session->ending && !session->blocked;
-}
-
-bool session_key(struct session *session, const struct key *key)
-{
-    if (!takes_input(session))
-        return true;
-    bool taken = driver_of(session)->key(session, key);
-    session->host->counters.bytes_from_users += taken;
-    return taken;
-}
-
-size_t session_bytes(struct session *session, struct span typed)
-{
-    if (!takes_input(session))
-        return typed.len;
-    size_t taken = driver_of(session)->bytes(session, typed);
-    session->host->counters.bytes_from_users += taken;
-    return taken;
-}
-
-void session_special_key(struct session *session, size_t index)
-{
-    if (takes_input(session))
-        driver_of(session)->send_special_key(session, index);
-}
-
-void session_keys_done(struct session *session)
-{
-    if (session->blocked && viewer_ready(session))
-        session_echo(session, span_of_text("\a"));
-    else if (driver_of(session)->keys_done)
-        driver_of(session)->keys_done(session);
-}
-
-/* A record that is dropped would leave its keyboard locked, so a blocked terminal's has to wait. */
-bool session_takes_records(struct session *session)
-{
-    return !session->blocked && session->host->driver->relay->takes_records(session);
-}
-
-void session_record(struct session *session, const struct record *record)
-{
-    if (!takes_input(session))
-        return;
-    session->host->counters.bytes_from_users += record->data.len;
-    session->host->driver->relay->record(session, record);
-}
-
-void session_signal(struct session *session, enum record_signal signal)
-{
-    if (takes_input(session))
-        session->host->driver->relay->signal(session, signal);
-}
-
-const char *session_device_name(const struct session *session)
-{
-    return session->host->driver->relay->device_name(session);
-}
-
-void session_want_input(struct session *session)
-{
-    if (session->viewer)
-        session->viewer->ops->want_input(session->viewer);
 }
 
 void session_touch(struct session *session)

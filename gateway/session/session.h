@@ -1,8 +1,14 @@
-/* One user's use of one terminal of a host, as the host's driver sees it. */
+/*
+ * One user's use of one terminal of a host, as the host's driver sees it.
+ *
+ * A driver does not know how many viewers there are. One with a 3270 screen keeps it and says when
+ * it has changed. One with a line writes it, at the pace of the user's own viewer.
+ */
 #pragma once
 
 #include "gateway/login/client.h"
 #include "gateway/net/stream.h"
+#include "gateway/session/history.h"
 #include "gateway/session/host.h"
 #include "protocols/telnet/record.h"
 
@@ -19,12 +25,21 @@ enum session_input {
     SESSION_BINARY, /* as they came; the gateway also adds nothing to the output */
 };
 
+/* A 3270 as its viewers paint it. The driver owns all of it. */
+struct session_screen {
+    const struct station *station;
+    const struct font *font;
+    bool cyrillic; /* the keyboard's alphabet */
+    bool held;     /* a command has the keyboard */
+};
+
 struct session {
     struct host *host;
     struct terminal *terminal;
-    const struct host_config *config; /* as it was when the session began */
-    struct window picture; /* the window that a full-screen driver would like; else zeros */
-    struct window window;
+    const struct host_config *config;    /* as it was when the session began */
+    const struct session_screen *screen; /* NULL for a line, and until there is one to show */
+    struct window picture;       /* the window that `screen` and a status row need; else zeros */
+    struct window window;        /* the user's */
     const struct device *device; /* of a viewer that is a 3270 itself; otherwise NULL */
     struct log_subject subject;
     enum session_input input; /* the driver sets it when it opens */
@@ -34,9 +49,11 @@ struct session {
     /* The rest belongs to the session layer. */
     struct list in_host;
     struct config *whole;
-    struct viewer *viewer; /* NULL while detached */
-    struct timer *timer;   /* for the host's silence, for lingering, or for the end */
-    struct recording *recording;
+    struct list viewers;
+    struct viewer *viewer;   /* the user's own among them; NULL while detached */
+    struct viewer *keyboard; /* the one that types: the user's, unless it has been lent */
+    struct history history;
+    struct timer *timer; /* for the host's silence, for lingering, or for the end */
     uint64_t began_ms, used_ms;
     bool connected, blocked, awaited, last_write;
     char user[CONFIG_NAME_SIZE]; /* empty for an anonymous viewer */
@@ -44,13 +61,20 @@ struct session {
     char sentence[SENTENCE_SIZE]; /* why it ends, or else a notice that has yet to be shown */
 };
 
+/* The screen has changed, and with `alarm` the bell rings. It must last until `close`. */
+void session_show(struct session *session, const struct session_screen *screen, bool alarm);
+
+/* Has the next session_show() paint the whole window of whoever types. */
+void session_repaint(struct session *session);
+
 /* Whether the user is looking, and has read all that was written. If not, `writable` will come. */
 bool session_can_write(const struct session *session);
 
 /* Only while session_can_write(), and at most SESSION_WRITE_MAX bytes. */
 void session_write(struct session *session, struct span bytes);
 
-/* The same for the echo of a line that the gateway edits. It may be a password: never recorded. */
+/* The same for the echo of a line that the gateway edits. It may be a password: so only the
+ * user and whoever types see it. */
 void session_echo(struct session *session, struct span bytes);
 
 /* The same for a relay. */

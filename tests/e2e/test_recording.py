@@ -95,3 +95,21 @@ def test_sigterm_with_100_sessions_tells_each_user_and_closes_each_recording(sta
         terminal.wait_closed()
         assert "The gateway is shutting down." in terminal.lines
     assert [replay(path).text_of(0).strip() for path in recordings(gateway)] == ["WELCOME"] * 100
+
+
+def test_what_a_command_does_to_a_detached_session_is_recorded(start_gateway, mvs, make_ssh_key):
+    key = make_ssh_key()
+    gateway = start_gateway({"hosts": {"mvs": mvs.host(record=True)},
+                             "users": {"anna": {"ssh_keys": [key.public]}}})
+    terminal = gateway.ssh("anna+mvs", key=key)
+    terminal.wait_for("WELCOME")
+    line = mvs.accept()
+    terminal.send("\ad")
+    gateway.wait_for_event("session_detached")
+
+    command = gateway.ssh("anna+mvs", key=key, command=["type", "DELETE X"])
+    line.receive()
+    line.send(form("ENTRY X DELETED"))
+    assert command.wait_exit() == 0
+    gateway.stop()
+    assert replay(*recordings(gateway)).text_of(0).strip() == "ENTRY X DELETED"

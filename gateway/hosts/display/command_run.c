@@ -69,7 +69,7 @@ static struct span screen_text(const struct command_run *run, char storage[stati
 {
     struct buf text = buf_over(storage, RENDER_TEXT_MAX - 1);
 
-    render_text(&run->display->station.screen, &run->display->painted.font, &text);
+    render_text(&run->display->station.screen, &run->display->font, &text);
     storage[buf_len(&text)] = '\0';
     return buf_span(&text);
 }

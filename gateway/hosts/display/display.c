@@ -23,8 +23,9 @@ bool display_init(struct display *display, struct session *session, unsigned mod
         .type_ahead = buf_with_cap(TYPE_AHEAD_MAX * sizeof(struct stroke)),
         .timer = timer_new(on_timer, display),
     };
-    return display->timer && station_init(&display->station, model, page->number) &&
-           painted_screen_init(&display->painted, session, model, page);
+    display->shown = (struct session_screen){.station = &display->station, .font = &display->font};
+    font_init(&display->font, page);
+    return display->timer && station_init(&display->station, model, page->number);
 }
 
 void display_release(struct display *display)
@@ -32,7 +33,6 @@ void display_release(struct display *display)
     command_run_end_all(display);
     timer_free(display->timer);
     buf_clear(&display->type_ahead);
-    painted_screen_release(&display->painted);
     station_release(&display->station);
 }
 
@@ -80,11 +80,11 @@ static void raise_aid(struct display *display)
 static void press(struct display *display, struct stroke stroke)
 {
     if (stroke.action == ACTION_REPAINT)
-        painted_screen_invalidate(&display->painted);
+        session_repaint(display->session);
     else if (stroke.action == ACTION_ATTN)
         display->events->attn(display);
     else if (stroke.action == ACTION_ALPHABET)
-        display->painted.cyrillic = display->keymap.cyrillic = stroke.value;
+        display->shown.cyrillic = display->keymap.cyrillic = stroke.value;
     else if (stroke.action == ACTION_DETACH)
         session_leave(display->session);
     else if (keyboard_press(&display->station, stroke))
@@ -127,6 +127,20 @@ static void type_waiting_keys(struct display *display)
     }
 }
 
+static void show(struct display *display)
+{
+    bool alarm = display->station.alarm;
+
+    display->sent_aid = false;
+    display->shown.held = command_run_holds_keyboard(display);
+    if (display->release_ms == 0)
+        timer_stop(display->timer);
+    if (!display->connected)
+        return;
+    display->station.alarm = false;
+    session_show(display->session, &display->shown, alarm);
+}
+
 void display_settle(struct display *display)
 {
     command_run_advance(display);
@@ -135,8 +149,8 @@ void display_settle(struct display *display)
         display->refused_key = false;
         session_want_input(display->session);
     }
-    if (!display->painted.held || !command_run_uses_screen(display))
-        display_paint(display->session);
+    if (!display->shown.held || !command_run_uses_screen(display))
+        show(display);
 }
 
 /* Reset throws away the keys that wait, as on a real keyboard. False if there is no room. */
@@ -173,28 +187,9 @@ void display_keys_done(struct session *session)
     struct display *display = session->link;
 
     if (!display->sent_aid || display->station.lock != LOCK_WAIT)
-        display_paint(session);
+        show(display);
     else if (!timer_running(display->timer))
         timer_start(display->timer, ANSWER_PATIENCE_MS);
-}
-
-void display_paint(struct session *session)
-{
-    struct display *display = session->link;
-
-    display->sent_aid = false;
-    display->painted.held = command_run_holds_keyboard(display);
-    if (display->release_ms == 0)
-        timer_stop(display->timer);
-    if (display->connected)
-        painted_screen_paint(&display->painted, session, &display->station);
-}
-
-void display_invalidate(struct session *session)
-{
-    struct display *display = session->link;
-
-    painted_screen_invalidate(&display->painted);
 }
 
 bool display_special_key(const struct session *session, size_t index, struct special_key *key)

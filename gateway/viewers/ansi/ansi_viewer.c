@@ -59,7 +59,7 @@ static bool give_bytes(struct ansi_viewer *ansi, struct session *session, struct
         escape_menu_show(ansi);
         return true;
     }
-    return span_split(input, session_bytes(session, run)).len == run.len;
+    return span_split(input, viewer_bytes(&ansi->viewer, run)).len == run.len;
 }
 
 static bool give_held_key(struct ansi_viewer *ansi)
@@ -96,7 +96,7 @@ static void settle(struct ansi_viewer *ansi)
     unsigned patience = ansi->stalled ? 0 : key_decode_patience_ms(&ansi->decoder);
 
     if (ansi->page == &session_page && ansi->viewer.session)
-        session_keys_done(ansi->viewer.session);
+        viewer_keys_done(&ansi->viewer);
     ansi_viewer_refresh(ansi);
     if (pause != ansi->paused)
         ansi->console.ops->pause(ansi->console.owner, pause);
@@ -178,7 +178,7 @@ void ansi_viewer_resize(struct ansi_viewer *ansi, struct window window)
     viewer->window = window;
     ansi->stale = true;
     if (ansi->page == &session_page && viewer->session)
-        session_redraw(viewer->session);
+        viewer_redraw(&ansi->viewer);
     ansi_viewer_refresh(ansi);
 }
 
@@ -214,7 +214,7 @@ void ansi_viewer_writable(struct ansi_viewer *ansi)
 {
     leave_once_read(ansi);
     if (ansi->viewer.session)
-        session_writable(ansi->viewer.session);
+        viewer_writable(&ansi->viewer);
     ansi_viewer_refresh(ansi);
 }
 
@@ -257,6 +257,7 @@ void ansi_viewer_free(struct ansi_viewer *ansi, const struct farewell *farewell)
         console_say(&ansi->console, ansi->viewer.window, farewell->sentence);
     }
     prompt_clear(&ansi->prompt);
+    painted_screen_release(&ansi->painted);
     buf_clear(&ansi->backlog);
     timer_free(ansi->timer);
     free(ansi);

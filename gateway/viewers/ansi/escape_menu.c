@@ -51,9 +51,9 @@ static void send_ctrl_g(struct ansi_viewer *ansi)
 
     session_page_return(ansi);
     if (session->input == SESSION_KEYS)
-        session_key(session, &key);
+        viewer_key(&ansi->viewer, &key);
     else
-        session_bytes(session, span_of_text("\a"));
+        viewer_bytes(&ansi->viewer, span_of_text("\a"));
 }
 
 static void detach(struct ansi_viewer *ansi)

@@ -5,6 +5,7 @@
 #include "gateway/viewers/ansi/ansi_viewer.h"
 #include "gateway/viewers/ansi/console.h"
 #include "gateway/viewers/ansi/prompt.h"
+#include "gateway/viewers/paint/painted_screen.h"
 
 enum { CTRL_G = 0x07 };
 
@@ -20,6 +21,7 @@ struct page {
 struct ansi_viewer {
     struct viewer viewer;
     struct console console;
+    struct painted_screen painted;
     const struct page *page;
     bool stale;    /* the page has to be drawn */
     bool has_menu; /* a session that ends leads to the host menu */

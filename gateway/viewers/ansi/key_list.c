@@ -91,7 +91,7 @@ static void send_named_key(struct ansi_viewer *ansi)
     for (size_t index = 0; key_at(session, index, &key); index++) {
         if (strcasecmp(key.name, ansi->prompt.text) == 0) {
             session_page_return(ansi);
-            session_special_key(session, index);
+            viewer_special_key(&ansi->viewer, index);
             return;
         }
     }

@@ -18,8 +18,8 @@ static bool on_key(struct ansi_viewer *ansi, const struct key *key)
     if (!ansi->viewer.session)
         return true;
     if (!key_is_ctrl(key, 'g'))
-        return session_key(ansi->viewer.session, key);
-    session_keys_done(ansi->viewer.session);
+        return viewer_key(&ansi->viewer, key);
+    viewer_keys_done(&ansi->viewer);
     escape_menu_show(ansi);
     return true;
 }
@@ -35,7 +35,7 @@ void session_page_return(struct ansi_viewer *ansi)
         console_use_main(&ansi->console);
     else if (ansi->console.alternate && (!session->connected || session->blocked))
         console_print(&ansi->console, ANSI_CLEAR);
-    session_redraw(session);
+    viewer_redraw(&ansi->viewer);
 }
 
 void session_page_show(struct ansi_viewer *ansi)
@@ -76,6 +76,13 @@ static void write_for_session(struct viewer *viewer, struct span bytes)
     }
 }
 
+static void paint(struct viewer *viewer)
+{
+    /* Not a dismissal, which would close the session under its driver. */
+    if (!painted_screen_paint(&ansi_of(viewer)->painted, viewer) && viewer->role == VIEWER_USER)
+        session_end(viewer->session, OUT_OF_MEMORY);
+}
+
 static void notice(struct viewer *viewer, const char *sentence)
 {
     struct console *console = &ansi_of(viewer)->console;
@@ -84,8 +91,7 @@ static void notice(struct viewer *viewer, const char *sentence)
 
     snprintf(bracketed, sizeof bracketed, "[%s]", sentence);
     console_say(console, viewer->window, is_full_screen(session) ? sentence : bracketed);
-    if (is_full_screen(session) && session->host->driver->invalidate)
-        session->host->driver->invalidate(session);
+    viewer->stale = true;
 }
 
 static void want_input(struct viewer *viewer)
@@ -120,6 +126,7 @@ static void ended(struct viewer *viewer, const char *sentence, bool answered)
     struct console *console = &ansi->console;
     char text[2 * SENTENCE_SIZE];
 
+    painted_screen_release(&ansi->painted);
     ansi_viewer_drop_input(ansi);
     if (!ansi->has_menu) {
         ansi_viewer_finish(ansi, !answered, sentence);
@@ -136,6 +143,7 @@ static void ended(struct viewer *viewer, const char *sentence, bool answered)
 const struct viewer_ops session_viewer_ops = {
     .can_write = can_write,
     .write = write_for_session,
+    .paint = paint,
     .notice = notice,
     .want_input = want_input,
     .ending = ending,

@@ -1,6 +1,9 @@
-#include "gateway/hosts/display/painted_screen.h"
+#include "gateway/viewers/paint/painted_screen.h"
 
 #include <stdio.h>
+
+#include "protocols/es7922/render.h"
+#include "protocols/es7922/station.h"
 
 enum {
     ROWS_BYTES_MAX = 30 * 1024, /* only a screen that changes colour at most cells needs more */
@@ -16,34 +19,37 @@ static const char *const lock_words[] = {
     [LOCK_SYSTEM] = "X System", [LOCK_PROTECTED] = "X Protected",   [LOCK_OVERFLOW] = "X Overflow",
 };
 
-static const char *state_of(const struct painted_screen *painted, const struct station *station)
+static const char *state_of(const struct session_screen *shown)
 {
-    return painted->held ? "X Command" : lock_words[station->lock];
+    return shown->held ? "X Command" : lock_words[shown->station->lock];
 }
 
-bool painted_screen_init(struct painted_screen *painted, const struct session *session,
-                         unsigned model, const struct codepage *page)
+static void start_over(struct painted_screen *painted, const struct session *session)
 {
     const struct terminal *terminal = session->terminal;
     const char *name = terminal->row->name ? terminal->row->name : terminal->label;
-    struct screen_size largest = screen_model_size(model);
 
     snprintf(painted->name, sizeof painted->name, "%s%s%s", session->config->name, *name ? "/" : "",
              name);
-    font_init(&painted->font, page);
-    painted_screen_invalidate(painted);
-    return painter_init(&painted->painter, (largest.rows + 1) * largest.columns);
+    painted->drawn_for.rows = 0;
+    painted->title[0] = '\0';
 }
 
 void painted_screen_release(struct painted_screen *painted)
 {
     painter_release(&painted->painter);
+    *painted = (struct painted_screen){0};
 }
 
-void painted_screen_invalidate(struct painted_screen *painted)
+static bool make_room(struct painted_screen *painted, const struct screen *screen)
 {
-    painted->drawn_for.rows = 0;
-    painted->title[0] = '\0';
+    size_t cells = (size_t)(screen->rows + 1) * screen->columns;
+
+    if (cells <= painted->cells)
+        return true;
+    painted_screen_release(painted);
+    painted->cells = painter_init(&painted->painter, cells) ? cells : 0;
+    return painted->cells > 0;
 }
 
 static void format_position(const struct screen *screen, char text[static POSITION_SIZE])
@@ -59,50 +65,51 @@ static void place(struct glyph *row, unsigned column, unsigned end, const char *
         row[column++] = glyph_of((uint8_t)*text, style);
 }
 
-static void render_status(const struct painted_screen *painted, const struct station *station,
+static void render_status(const struct painted_screen *painted, const struct session_screen *shown,
                           struct glyph *row)
 {
-    unsigned columns = station->screen.columns;
+    unsigned columns = shown->station->screen.columns;
     char position[POSITION_SIZE];
 
-    format_position(&station->screen, position);
+    format_position(&shown->station->screen, position);
     for (unsigned column = 0; column < columns; column++)
         row[column] = glyph_of(' ', STYLE_REVERSE);
-    place(row, 1, AT_INSERT, state_of(painted, station), STYLE_REVERSE);
-    place(row, AT_INSERT, AT_ALPHABET, station->insert ? "Insert" : "", STYLE_REVERSE);
-    place(row, AT_ALPHABET, AT_NAME, painted->cyrillic ? "Cyrillic" : "Latin", STYLE_REVERSE);
+    place(row, 1, AT_INSERT, state_of(shown), STYLE_REVERSE);
+    place(row, AT_INSERT, AT_ALPHABET, shown->station->insert ? "Insert" : "", STYLE_REVERSE);
+    place(row, AT_ALPHABET, AT_NAME, shown->cyrillic ? "Cyrillic" : "Latin", STYLE_REVERSE);
     place(row, AT_NAME, columns - AT_HINT - 1, painted->name, STYLE_REVERSE);
     place(row, columns - AT_HINT, columns, "Ctrl+G: menu", STYLE_REVERSE);
     place(row, columns - AT_POSITION, columns, position, STYLE_REVERSE);
 }
 
 /* False if `out` filled up first. */
-static bool paint_rows(struct painted_screen *painted, const struct station *station,
+static bool paint_rows(struct painted_screen *painted, const struct session_screen *shown,
                        bool with_status, struct buf *out)
 {
-    struct renderer renderer = render_start(&station->screen, &painted->font);
+    struct renderer renderer = render_start(&shown->station->screen, shown->font);
     struct glyph glyphs[SCREEN_COLUMNS_MAX];
 
-    for (unsigned row = 0; row < station->screen.rows; row++) {
+    for (unsigned row = 0; row < shown->station->screen.rows; row++) {
         render_row(&renderer, glyphs);
         if (!painter_row(&painted->painter, row, glyphs, out))
             return false;
     }
     if (!with_status)
         return true;
-    render_status(painted, station, glyphs);
-    return painter_row(&painted->painter, station->screen.rows, glyphs, out);
+    render_status(painted, shown, glyphs);
+    return painter_row(&painted->painter, shown->station->screen.rows, glyphs, out);
 }
 
-static void paint_title(struct painted_screen *painted, const struct station *station,
+static void paint_title(struct painted_screen *painted, const struct session_screen *shown,
                         bool with_status, struct buf *out)
 {
     char title[PAINTED_TITLE_SIZE], position[POSITION_SIZE];
 
     if (with_status) {
-        format_position(&station->screen, position);
-        snprintf(title, sizeof title, "%s %s%s%s %s", painted->name, state_of(painted, station),
-                 station->insert ? " Insert" : "", painted->cyrillic ? " Cyrillic" : "", position);
+        format_position(&shown->station->screen, position);
+        snprintf(title, sizeof title, "%s %s%s%s %s", painted->name, state_of(shown),
+                 shown->station->insert ? " Insert" : "", shown->cyrillic ? " Cyrillic" : "",
+                 position);
     } else {
         snprintf(title, sizeof title, "%s", painted->name);
     }
@@ -131,44 +138,45 @@ static bool lay_out(struct painted_screen *painted, struct window window,
 }
 
 /* False if there is more to paint. */
-static bool paint_once(struct painted_screen *painted, struct session *session,
-                       struct station *station)
+static bool paint_piece(struct painted_screen *painted, struct viewer *viewer)
 {
-    const struct screen *screen = &station->screen;
-    bool spare_row = session->window.rows > screen->rows, done = true;
+    const struct session *session = viewer->session;
+    const struct session_screen *shown = session->screen;
+    const struct screen *screen = &shown->station->screen;
+    bool spare_row = viewer->window.rows > screen->rows, done = true;
     uint8_t storage[ROWS_BYTES_MAX + TRIMMINGS_BYTES_MAX];
     struct buf rows = buf_over(storage, ROWS_BYTES_MAX);
-    bool fits = lay_out(painted, session->window, screen, &rows);
+    bool fits = lay_out(painted, viewer->window, screen, &rows);
 
-    session->picture = (struct window){screen->columns, screen->rows + 1};
     if (fits)
-        done = paint_rows(painted, station, spare_row && !session->ending, &rows);
+        done = paint_rows(painted, shown, spare_row && !session->ending, &rows);
     struct buf trimmings = buf_over(storage + buf_len(&rows), TRIMMINGS_BYTES_MAX);
     /* After the last screen comes the reason for the end, on the line below it. */
     unsigned cursor = session->ending ? screen->size - screen->columns : screen->cursor;
     if (fits && done)
         painter_place_cursor(&painted->painter, cursor / screen->columns, cursor % screen->columns,
                              &trimmings);
-    paint_title(painted, station, !spare_row, &trimmings);
-    if (station->alarm)
+    paint_title(painted, shown, !spare_row, &trimmings);
+    if (viewer->alarm)
         buf_append_u8(&trimmings, '\a');
-    station->alarm = false;
+    viewer->alarm = false;
 
     size_t len = buf_len(&rows) + buf_len(&trimmings);
+    if (viewer->role == VIEWER_USER)
+        session->host->counters.bytes_to_users += len;
     if (len > 0)
-        (painted->unrecorded ? session_echo : session_write)(session, span_of(storage, len));
+        viewer->ops->write(viewer, span_of(storage, len));
     return done;
 }
 
-void painted_screen_paint(struct painted_screen *painted, struct session *session,
-                          struct station *station)
+bool painted_screen_paint(struct painted_screen *painted, struct viewer *viewer)
 {
-    bool done = false, in_dialogue = station->dialogue != DIALOGUE_NONE;
-
-    /* A dialogue has no hidden fields, so a password would be painted like any other line. */
-    if (painted->unrecorded != in_dialogue)
-        painted_screen_invalidate(painted);
-    painted->unrecorded = in_dialogue;
-    while (!done && session_can_write(session))
-        done = paint_once(painted, session, station);
+    if (!make_room(painted, &viewer->session->screen->station->screen))
+        return false;
+    if (viewer->stale || painted->drawn_for.rows == 0)
+        start_over(painted, viewer->session);
+    viewer->stale = false;
+    while (!paint_piece(painted, viewer) && viewer->ops->can_write(viewer))
+        continue;
+    return true;
 }
