@@ -39,12 +39,13 @@ pkg_check_modules(GATEWAY REQUIRED IMPORTED_TARGET libuv openssl jansson libssh 
                   libarchive libseccomp unibilium cairo)
 find_package(ZLIB REQUIRED)
 find_package(BZip2 REQUIRED)
+find_library(UNISTRING unistring REQUIRED)
 
 # protocols/ links nothing that does I/O.
 file(GLOB_RECURSE PROTOCOL_SOURCES CONFIGURE_DEPENDS protocols/*.c)
 add_library(protocols STATIC ${PROTOCOL_SOURCES})
 target_include_directories(protocols PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(protocols PUBLIC PkgConfig::TELNET ZLIB::ZLIB BZip2::BZip2)
+target_link_libraries(protocols PUBLIC PkgConfig::TELNET ZLIB::ZLIB BZip2::BZip2 ${UNISTRING})
 
 # All of the program but main(), so that tests can link it.
 file(GLOB_RECURSE GATEWAY_SOURCES CONFIGURE_DEPENDS gateway/*.c)

@@ -21,6 +21,9 @@ struct special_key {
     const char *binding; /* what sends it without the menu, at most 14 characters, or NULL */
 };
 
+/* What a client's protocol sends beside its keys. */
+enum session_signal { SESSION_BREAK, SESSION_INTERRUPT };
+
 struct host_driver {
     /* It keeps a screen, for session_show(). Otherwise it writes a line, which scrolls. */
     bool full_screen;
@@ -46,11 +49,17 @@ struct host_driver {
     /* Optional. The keys that arrived together have all been given: a good moment to paint. */
     void (*keys_done)(struct session *session);
 
+    /* Optional. */
+    void (*interrupt)(struct session *session, enum session_signal signal);
+
     /* For a line: session_can_write() has become true. */
     void (*writable)(struct session *session);
     /* Optional. The user's window has changed its size or content under a line; `writable` follows.
      */
     void (*invalidate)(struct session *session);
+
+    /* Optional. `session->blocked` has changed. While it is set, nothing may be typed at the host. */
+    void (*session_block_changed)(struct session *session);
 
     /* Optional. Describes the key at `index`, counted from 0; false past the last. */
     bool (*special_key)(const struct session *session, size_t index, struct special_key *key);

@@ -43,6 +43,14 @@ void viewer_special_key(struct viewer *viewer, size_t index)
         driver_of(viewer->session)->send_special_key(viewer->session, index);
 }
 
+void viewer_interrupt(struct viewer *viewer, enum session_signal signal)
+{
+    const struct host_driver *driver = driver_of(viewer->session);
+
+    if (takes_input(viewer) && driver->interrupt)
+        driver->interrupt(viewer->session, signal);
+}
+
 void viewer_keys_done(struct viewer *viewer)
 {
     struct session *session = viewer->session;

@@ -234,6 +234,8 @@ void session_follow_block(struct session *session)
     if (session->blocked == terminal_is_blocked(session->terminal))
         return;
     session->blocked = !session->blocked;
+    if (driver_of(session)->session_block_changed)
+        driver_of(session)->session_block_changed(session);
     if (session->blocked) {
         announce_block(session);
         return;

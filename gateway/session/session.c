@@ -43,6 +43,7 @@ static struct viewer *let_go(struct session *session)
     if (viewer) {
         viewer_detach(viewer);
         viewer->client->session = NULL;
+        viewer->cut_off = !session->hung_up;
     }
     session->viewer = session->keyboard = NULL;
     return viewer;
@@ -102,6 +103,13 @@ void session_abort(struct session *session, const char *sentence)
         viewer->ops->ended(viewer, reason, answered);
 }
 
+static const char *way_out(const struct viewer *viewer)
+{
+    if (viewer->way_out)
+        return viewer->way_out;
+    return viewer->device ? "PF3 gives up." : "Ctrl+G opens the menu.";
+}
+
 static void on_timer(void *owner)
 {
     struct session *session = owner;
@@ -112,7 +120,7 @@ static void on_timer(void *owner)
         session_close(session, "nobody came back for it");
     else if (session->viewer)
         session_notice(session, "%s has not answered yet. %s", session->config->name,
-                       session->device ? "PF3 gives up." : "Ctrl+G opens the menu.");
+                       way_out(session->viewer));
 }
 
 static struct session *new_session(const struct client *client, struct terminal *terminal)
@@ -223,6 +231,12 @@ void session_await(struct session *session, bool awaited)
     session->awaited = awaited;
 }
 
+void session_expect_answer(struct session *session, uint64_t delay_ms)
+{
+    if (session->viewer && !session->connected && !session->ending)
+        timer_start(session->timer, delay_ms + SILENCE_MS);
+}
+
 void session_connected(struct session *session)
 {
     if (session->connected || session->ending)
@@ -251,6 +265,7 @@ void session_end_of_stream(struct session *session, enum stream_end end, const c
 {
     const char *name = session->config->name;
 
+    session->hung_up |= end == STREAM_HUNG_UP && !session->ending;
     if (end != STREAM_HUNG_UP)
         log_warning("host_link_failed", &session->subject, "%s", detail);
     if (end == STREAM_UNRESOLVED || end == STREAM_UNREACHABLE || end == STREAM_UNTRUSTED)

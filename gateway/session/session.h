@@ -55,7 +55,7 @@ struct session {
     struct history history;
     struct timer *timer; /* for the host's silence, for lingering, or for the end */
     uint64_t began_ms, used_ms;
-    bool connected, blocked, awaited, last_write;
+    bool connected, blocked, awaited, last_write, hung_up;
     char user[CONFIG_NAME_SIZE]; /* empty for an anonymous viewer */
     char address[ADDRESS_TEXT_SIZE];
     char sentence[SENTENCE_SIZE]; /* why it ends, or else a notice that has yet to be shown */
@@ -90,6 +90,9 @@ void session_want_input(struct session *session);
 void session_touch(struct session *session);
 /* The same for as long as a command waits for the host, which its own timeout must bound. */
 void session_await(struct session *session, bool awaited);
+
+/* The host will not be asked for so long, so its silence is no news until then. */
+void session_expect_answer(struct session *session, uint64_t delay_ms);
 
 /* The host has answered. */
 void session_connected(struct session *session);

@@ -43,12 +43,14 @@ struct viewer {
     struct client *client;
     struct window window;
     const struct device *device; /* if it is a 3270 itself, whose session is relayed */
+    const char *way_out; /* for a notice, such as "PF3 gives up."; NULL for Ctrl+G */
 
     /* Set by the session, and cleared by `paint`. */
     bool stale; /* the window does not hold what was last painted */
     bool alarm;
 
     /* Kept up by the session. */
+    bool cut_off; /* for `ended`: the session did not end by the host's hanging up */
     struct session *session;
     struct list in_session;
     struct history_reader reader;
@@ -104,6 +106,7 @@ bool viewer_key(struct viewer *viewer, const struct key *key);
 size_t viewer_bytes(struct viewer *viewer, struct span typed);
 void viewer_keys_done(struct viewer *viewer);
 void viewer_special_key(struct viewer *viewer, size_t index);
+void viewer_interrupt(struct viewer *viewer, enum session_signal signal);
 
 /* The same for a relayed session. If it takes no records, `want_input` will come. */
 bool session_takes_records(struct session *session);
