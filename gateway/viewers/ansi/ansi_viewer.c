@@ -246,6 +246,29 @@ struct ansi_viewer *ansi_viewer_new(struct client *client, const char *terminal_
     return ansi;
 }
 
+struct ansi_viewer *ansi_viewer_open(struct client *client, const struct console_traits *traits,
+                                     const struct console_ops *ops, void *owner)
+{
+    return ansi_viewer_new(client, traits->type ? traits->type : "", traits->window, ops, owner);
+}
+
+void ansi_viewer_interrupt(struct ansi_viewer *ansi, enum session_signal signal)
+{
+    client_touch(ansi->viewer.client);
+    if (ansi->page == &session_page && ansi->viewer.session)
+        viewer_interrupt(&ansi->viewer, signal);
+}
+
+void ansi_viewer_reconnect(struct ansi_viewer *ansi, struct window window, void *owner)
+{
+    ansi->console = (struct console){.ops = ansi->console.ops, .owner = owner};
+    ansi->viewer.window = sane(window);
+    ansi->stale = true;
+    if (ansi->page == &session_page && ansi->viewer.session)
+        session_page_show(ansi);
+    ansi_viewer_refresh(ansi);
+}
+
 void ansi_viewer_free(struct ansi_viewer *ansi, const struct farewell *farewell)
 {
     if (!ansi)

@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "gateway/session/driver.h"
 #include "gateway/session/session.h"
 
 /* What a front end does for its viewer. None of these may call back into the viewer. */
@@ -17,8 +18,32 @@ struct console_ops {
     void (*finish)(void *owner, bool failed);
 };
 
-/* Asks for a login unless the client has been admitted. A size of 0 means 80x24. NULL: no memory.
+enum console_kind {
+    CONSOLE_REMOTE,  /* behind ssh or telnet */
+    CONSOLE_BROWSER, /* the gateway's own page, which has its own colours */
+    CONSOLE_SERIAL,
+};
+
+/*
+ * What a front end knows of its client's terminal. The texts come from the network, may be NULL,
+ * and last for the call. The viewer itself applies the listener's `term` and `charset`.
  */
+struct console_traits {
+    enum console_kind kind;
+    const char *type;
+    const char *locale;   /* the first that is set of LC_ALL, LC_CTYPE and LANG */
+    const char *software; /* an ssh client's banner */
+    unsigned baud;        /* for padding; 0 if it is not known */
+    bool flow_control;    /* the terminal can hold the line back, and so needs no padding */
+    struct window window; /* zeros for the size of the type, or else 80x24 */
+    const char *watch;    /* CODE or HOST/NAME, for a client that has come to watch */
+};
+
+/* Asks for a login unless the client has been admitted. NULL without memory. */
+struct ansi_viewer *ansi_viewer_open(struct client *client, const struct console_traits *traits,
+                                     const struct console_ops *ops, void *owner);
+
+/* The same for a front end that knows only a type and a size. */
 struct ansi_viewer *ansi_viewer_new(struct client *client, const char *terminal_type,
                                     struct window window, const struct console_ops *ops,
                                     void *owner);
@@ -27,6 +52,15 @@ struct ansi_viewer *ansi_viewer_new(struct client *client, const char *terminal_
 void ansi_viewer_input(struct ansi_viewer *ansi, struct span bytes);
 void ansi_viewer_resize(struct ansi_viewer *ansi, struct window window);
 void ansi_viewer_writable(struct ansi_viewer *ansi);
+
+/* The client's own Break or Interrupt. It overtakes the keys that wait. */
+void ansi_viewer_interrupt(struct ansi_viewer *ansi, enum session_signal signal);
+
+/*
+ * The client is back, in a window that has just been reset, and `owner` gets the operations from
+ * now on. While a client is away its front end should be `busy`, and drop what is written.
+ */
+void ansi_viewer_reconnect(struct ansi_viewer *ansi, struct window window, void *owner);
 
 /*
  * With a farewell, says it and puts the terminal back as it was found. With NULL the connection
