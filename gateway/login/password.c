@@ -5,15 +5,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <uv.h>
 
+#include "gateway/log/work.h"
 #include "gateway/net/timer.h"
 
 enum { HASHES_AT_ONCE = 2 };
 
 struct password_check {
     struct list link;
-    uv_work_t work;
+    struct work work;
     struct address_record *record;
     password_checked *checked; /* NULL once cancelled */
     void *owner;
@@ -34,9 +34,9 @@ static void discard(struct password_check *check)
     free(check);
 }
 
-static void hash_on_pool(uv_work_t *work)
+static void hash_on_thread(struct work *work)
 {
-    struct password_check *check = work->data;
+    struct password_check *check = CONTAINER_OF(work, struct password_check, work);
     struct crypt_data scratch = {0};
     const char *hash = crypt_rn(check->password, check->hash, &scratch, sizeof scratch);
     size_t len = strlen(check->hash);
@@ -47,9 +47,9 @@ static void hash_on_pool(uv_work_t *work)
 
 static void run_next(void *unused);
 
-static void on_hashed(uv_work_t *work, int status UNUSED)
+static void on_hashed(struct work *work)
 {
-    struct password_check *check = work->data;
+    struct password_check *check = CONTAINER_OF(work, struct password_check, work);
 
     if (check->checked)
         check->checked(check->owner, check->matched ? check->hash : NULL);
@@ -97,7 +97,7 @@ static void run_next(void *unused UNUSED)
         list_append(&running, &check->link);
         running_count++;
         check->hashing = true;
-        uv_queue_work(uv_default_loop(), &check->work, hash_on_pool, on_hashed);
+        work_start(&check->work, WORK_HASH, hash_on_thread, on_hashed);
     }
     if (list_is_empty(&queue)) {
         timer_free(wake);
@@ -120,7 +120,6 @@ struct password_check *password_check(const char *password, const char *hash,
         return NULL;
     }
     *check = (struct password_check){.record = record, .checked = checked, .owner = owner};
-    check->work.data = check;
     snprintf(check->password, sizeof check->password, "%s", password);
     snprintf(check->hash, sizeof check->hash, "%s", hash);
     list_append(&queue, &check->link);

@@ -1,13 +1,12 @@
 #include "gateway/service/reload.h"
 
-#include <uv.h>
-
 #include "gateway/clients/listener.h"
+#include "gateway/log/work.h"
 #include "gateway/session/access.h"
 
 /* The pool's, while it runs. */
 struct attempt {
-    uv_work_t work;
+    struct work work;
     struct config *before, *config;
     struct listener_plan *plan;
     struct buf errors;
@@ -56,7 +55,7 @@ bool reload_begin(struct config *config)
     return begun;
 }
 
-static void load_on_pool(uv_work_t *work UNUSED)
+static void load_on_thread(struct work *work UNUSED)
 {
     const struct config *before = attempt.before;
 
@@ -85,7 +84,7 @@ static void report(struct span errors)
     }
 }
 
-static void on_loaded(uv_work_t *work UNUSED, int status UNUSED)
+static void on_loaded(struct work *work UNUSED)
 {
     if (!current) {
         listeners_discard(attempt.plan);
@@ -114,7 +113,7 @@ void reload_request(struct reload_waiter *waiter)
     list_move_all(&waiting, &waiting_next);
     attempt = (struct attempt){.before = config_retain(current),
                                .errors = buf_with_cap(CONFIG_ERRORS_MAX)};
-    uv_queue_work(uv_default_loop(), &attempt.work, load_on_pool, on_loaded);
+    work_start(&attempt.work, WORK_FILE, load_on_thread, on_loaded);
 }
 
 void reload_end(void)
