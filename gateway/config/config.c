@@ -74,3 +74,8 @@ const struct user_config *config_find_user(const struct config *config, const ch
             return &config->users[i];
     return NULL;
 }
+
+bool config_mouse(const struct host_config *host, const struct user_config *user)
+{
+    return user && user->has_mouse ? user->mouse : host->mouse;
+}

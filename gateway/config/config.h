@@ -13,8 +13,14 @@
 
 #include "gateway/net/address.h"
 #include "protocols/base/buf.h"
+#include "protocols/telegraph/charset.h"
 
 enum { CONFIG_NAME_SIZE = 33, CONFIG_ERRORS_MAX = 64 * 1024 };
+
+/* A banner is UTF-8 without control characters, but for the \n that ends each of its lines. */
+enum { BANNER_MAX = 8192 };
+
+enum { TLS_FINGERPRINT_SIZE = 32 }; /* SHA-256 */
 
 /* HOST, which takes in all its terminals, or HOST/NAME. */
 struct target {
@@ -46,10 +52,18 @@ struct listener_config {
     const char *certificate, *key, *client_ca, *host_key;
     struct networks proxy_protocol; /* those trusted to send a PROXY header */
 
+    /* Not http or https. They override what a client says of its terminal. */
+    const char *term; /* a name for terminfo, without a slash */
+    bool has_charset;
+    enum charset_kind charset;
+
     /* http and https only */
     struct networks forwarded_for; /* those whose X-Forwarded-For is believed */
     const char **origins;          /* whose pages may open a terminal; with none, its own */
     size_t origin_count;
+    const char **frame_ancestors; /* origins that may frame the page; a host may start with `*.` */
+    size_t frame_ancestor_count;
+    const char *user_header; /* only with `login` and `forwarded_for` */
     bool metrics;
 };
 
@@ -62,9 +76,12 @@ struct row_config {
     } kind;
     unsigned first, last;
     const char *label;
-    const char *name;     /* NULL in the pool */
-    const char **users;   /* those that the row is reserved for */
-    size_t user_count;    /* 0: anyone */
+    const char *name;      /* NULL in the pool */
+    const char **users;    /* those that the row is reserved for */
+    size_t user_count;     /* 0: anyone */
+    const char **watchers; /* who may watch without a code; only a row with a name has any */
+    size_t watcher_count;
+    bool anyone_watches;
     const void *settings; /* the host type's own */
 };
 
@@ -81,13 +98,16 @@ extern const struct host_type host_types[];
 struct host_config {
     const char *name;
     const char *description; /* never NULL */
+    const char *banner;
     const struct host_type *type;
     struct endpoint address;
     SSL_CTX *tls;
-    bool listens; /* the host dials in to `listen`, and there is no `address` */
+    const char *tls_name;           /* what the certificate must be for, in place of `address` */
+    const uint8_t *tls_fingerprint; /* of the only certificate to accept, or NULL */
+    bool listens;                   /* the host dials in to `listen`, and there is no `address` */
     union address listen;
     struct networks allow; /* who may dial in; empty only if `listen` is on loopback */
-    bool record;
+    bool record, mouse;
     struct row_config *rows; /* never empty: without a table, the type's default */
     size_t row_count;
     const void *settings; /* the host type's own */
@@ -102,10 +122,29 @@ struct user_config {
     ssh_key *ssh_keys;
     size_t ssh_key_count;
     struct targets targets;
+    bool shared;           /* each connection is a person of its own */
+    bool has_mouse, mouse; /* see config_mouse() */
 };
 
 struct limits {
     unsigned sessions, sessions_per_address, login_seconds, idle_seconds, linger_seconds;
+    uint64_t recording_bytes, listing_bytes; /* 0: no cap */
+    unsigned recording_days, listing_days;   /* 0: for ever */
+};
+
+enum path_use {
+    PATH_READ_FILE,     /* there at load, and may be a link that is moved before a reload */
+    PATH_FOLLOWED_FILE, /* read while another program writes it, makes it or replaces it */
+    PATH_WRITTEN_FILE,  /* read and written, and made if it is missing */
+    PATH_FOLDER,        /* read and written, and made if it is missing */
+    PATH_DEVICE,        /* a serial port, which may be unplugged */
+};
+
+/* A path that the file names. */
+struct config_path {
+    const char *path;
+    enum path_use use;
+    const struct config_path *next;
 };
 
 struct config {
@@ -116,7 +155,9 @@ struct config {
     struct user_config *users;
     size_t listener_count, host_count, user_count;
     struct limits limits;
-    bool log_json;
+    const char *banner;
+    const struct config_path *paths; /* all but `path` and `state_dir`; one may be there twice */
+    bool log_json, confine;
 };
 
 /*
@@ -141,6 +182,9 @@ bool config_is_name(const char *text);
 /* NULL if there is none of that name. */
 const struct host_config *config_find_host(const struct config *config, const char *name);
 const struct user_config *config_find_user(const struct config *config, const char *name);
+
+/* Whether a click moves the cursor at first. The user, who may be NULL, wins. */
+bool config_mouse(const struct host_config *host, const struct user_config *user);
 
 const char *listener_protocol_name(enum listener_protocol protocol);
 

@@ -1,32 +1,20 @@
+#include <openssl/err.h>
 #include <stdio.h>
 #include <strings.h>
 
 #include "gateway/config/sections.h"
-#include "gateway/config/spelling.h"
 #include "gateway/config/syntax.h"
 #include "gateway/net/tls.h"
 
 enum { HOST_TYPES_MAX = 16 };
 
-static const char *read_user_name(struct value value)
+static void read_watchers(struct value list, struct value name, struct row_config *row)
 {
-    static const char EXPECTED[] = "the name of one of \"users\"";
-    const struct config *config = value.reader->config;
-    struct spelling spelling = {.typed = value_text(value, EXPECTED)};
-
-    if (!spelling.typed || config_find_user(config, spelling.typed))
-        return spelling.typed;
-    for (size_t i = 0; i < config->user_count; i++)
-        spelling_offer(&spelling, config->users[i].name);
-    value_reject(value, EXPECTED, spelling.nearest);
-    return NULL;
-}
-
-static void read_reservation(struct value list, struct row_config *row)
-{
-    row->users = value_allocate_items(list, sizeof *row->users, "user");
-    for (; row->users && row->user_count < value_count(list); row->user_count++)
-        row->users[row->user_count] = read_user_name(value_item(&list, row->user_count));
+    row->anyone_watches = value_is(list, "anyone");
+    if (!row->anyone_watches)
+        row->watchers = users_read_names(list, &row->watcher_count);
+    if (list.json && !name.json)
+        value_fault(list, "a row is watched as HOST/NAME; expected a \"name\" in this row");
 }
 
 /* A group may stand in several rows, since the host shares it out. */
@@ -62,7 +50,8 @@ static void read_row(struct value value, const struct host_config *host, struct 
         *row = (struct row_config){.kind = ROW_SHARED};
     struct value name = object_optional(&object, "name");
     row->name = value_name(name);
-    read_reservation(object_optional(&object, "users"), row);
+    row->users = users_read_names(object_optional(&object, "users"), &row->user_count);
+    read_watchers(object_optional(&object, "watchers"), name, row);
     object_close(&object);
 
     for (size_t i = 0; i < host->row_count; i++) {
@@ -88,27 +77,59 @@ static void read_table(struct value list, struct host_config *host)
         read_row(value_item(&list, host->row_count), host, &host->rows[host->row_count]);
 }
 
-static SSL_CTX *read_tls(struct value value)
+/* As `openssl x509 -fingerprint -sha256` prints it, with or without its label and its colons. */
+static const uint8_t *read_fingerprint(struct value value)
 {
+    static const char EXPECTED[] = "the 32 hexadecimal bytes that 'openssl x509 -noout "
+                                   "-fingerprint -sha256 -in FILE' prints";
+    const char *text = value_text(value, EXPECTED);
+    uint8_t *digest = text ? reader_allocate(value.reader, TLS_FINGERPRINT_SIZE, 1) : NULL;
+    size_t len = 0;
+
+    if (!digest)
+        return NULL;
+    if (strncasecmp(text, "sha256", strlen("sha256")) == 0 && strpbrk(text, "=:"))
+        text = strpbrk(text, "=:") + 1;
+    if (OPENSSL_hexstr2buf_ex(digest, TLS_FINGERPRINT_SIZE, &len, text, ':') &&
+        len == TLS_FINGERPRINT_SIZE)
+        return digest;
+    ERR_clear_error();
+    value_reject(value, EXPECTED, NULL);
+    return NULL;
+}
+
+static const char *read_tls_name(struct value value)
+{
+    static const char EXPECTED[] = "the name that the host's certificate is for";
+    const char *name = value_text(value, EXPECTED);
+
+    if (name && (!name[0] || strlen(name) > UINT8_MAX))
+        value_reject(value, EXPECTED, NULL);
+    return name;
+}
+
+static void read_tls(struct value value, struct host_config *host)
+{
+    size_t faults = value.reader->faults;
     char error[TLS_ERROR_SIZE];
     const char *ca = NULL;
     struct object object;
 
     if (!value.json || value_is(value, "false"))
-        return NULL;
-    if (json_is_object(value.json) && object_open(&object, value)) {
-        ca = value_file(object_required(&object, "ca"));
+        return;
+    if (json_object_size(value.json) > 0 && object_open(&object, value)) {
+        ca = value_file(object_optional(&object, "ca"));
+        host->tls_name = read_tls_name(object_optional(&object, "name"));
+        host->tls_fingerprint = read_fingerprint(object_optional(&object, "fingerprint"));
         object_close(&object);
-        if (!ca)
-            return NULL;
     } else if (!value_is(value, "true")) {
-        value_reject(value, "true, false or {\"ca\": FILE}", NULL);
-        return NULL;
+        value_reject(value, "true, false, or an object with ca, name or fingerprint", NULL);
     }
-    SSL_CTX *context = tls_client_context(ca, error);
-    if (!context)
+    if (value.reader->faults > faults)
+        return;
+    host->tls = tls_client_context(ca, error);
+    if (!host->tls)
         value_fault(value, "%s", error);
-    return context;
 }
 
 static void read_listen(struct object *object, struct value listen, struct host_config *host)
@@ -141,7 +162,7 @@ static void read_link(struct object *object, struct host_config *host)
 
     address.required = !host->type->syntax->may_lack_address;
     value_endpoint(address, &host->address);
-    host->tls = read_tls(object_optional(object, "tls"));
+    read_tls(object_optional(object, "tls"), host);
 }
 
 static const struct host_type *read_type(struct value value)
@@ -165,6 +186,8 @@ static void read_host(struct value value, struct host_config *host)
     if (!host->description)
         host->description = "";
     value_flag(object_optional(&object, "record"), &host->record);
+    value_flag(object_optional(&object, "mouse"), &host->mouse);
+    host->banner = banner_read(object_optional(&object, "banner"));
 
     /* Only the type knows which other keys there are. */
     if (!host->type)

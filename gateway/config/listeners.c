@@ -1,7 +1,10 @@
+#include <ctype.h>
 #include <strings.h>
 
 #include "gateway/config/sections.h"
 #include "gateway/net/tls.h"
+
+enum { TOKEN_MAX = 63 };
 
 static const char *const PROTOCOLS[] = {
     [LISTENER_SSH] = "ssh",   [LISTENER_TELNET] = "telnet", [LISTENER_TLS] = "tls",
@@ -135,33 +138,94 @@ static void read_files(struct object *object, struct listener_config *listener, 
             object_refuse(object, TLS_KEYS[i], "only a tls or https listener has this key");
 }
 
-static const char *read_origin(struct value value)
+/* It goes into a header as it is, so it holds nothing but a scheme, a host and a port. */
+static const char *read_origin(struct value value, bool may_be_wild)
 {
     static const char EXPECTED[] = "an origin without a path, such as https://museum.example";
     const char *origin = value_text(value, EXPECTED);
     const char *site = origin ? origin_site(origin) : NULL;
 
-    if (origin && (!site || !site[0] || strpbrk(site, "/?#* ")))
+    if (site && may_be_wild && strncmp(site, "*.", 2) == 0)
+        site += 2;
+    if (origin && (!site || !site[0] || strpbrk(site, "/?#* ;,'\"")))
         value_reject(value, EXPECTED, NULL);
     return origin;
 }
 
-static void read_web(struct object *object, struct listener_config *listener, bool understood)
+static const char **read_origins(struct value list, bool may_be_wild, size_t *count)
 {
-    static const char *const WEB_KEYS[] = {"metrics", "forwarded_for", "origins"};
+    const char **origins = value_allocate_items(list, sizeof *origins, "origin");
 
-    if (understood && listener->protocol != LISTENER_HTTP && listener->protocol != LISTENER_HTTPS) {
-        for (size_t i = 0; i < COUNT_OF(WEB_KEYS); i++)
-            object_refuse(object, WEB_KEYS[i], "only an http or https listener has this key");
-        return;
-    }
-    struct value origins = object_optional(object, "origins");
+    for (; origins && *count < value_count(list); ++*count)
+        origins[*count] = read_origin(value_item(&list, *count), may_be_wild);
+    return origins;
+}
+
+/* Letters, digits and `marks`, starting with a letter or a digit. */
+static const char *read_token(struct value value, const char *marks, const char *expected)
+{
+    const char *text = value_text(value, expected);
+    size_t len = 0;
+
+    if (!text)
+        return NULL;
+    while (isalnum((unsigned char)text[len]) || (len > 0 && text[len] && strchr(marks, text[len])))
+        len++;
+    if (len == 0 || len > TOKEN_MAX || text[len])
+        value_reject(value, expected, NULL);
+    return text;
+}
+
+static void read_web(struct object *object, struct listener_config *listener)
+{
+    struct value proxies = object_optional(object, "forwarded_for");
+    struct value header = object_optional(object, "user_header");
 
     value_flag(object_optional(object, "metrics"), &listener->metrics);
-    value_networks(object_optional(object, "forwarded_for"), &listener->forwarded_for);
-    listener->origins = value_allocate_items(origins, sizeof *listener->origins, "origin");
-    for (size_t i = 0; listener->origins && i < value_count(origins); i++)
-        listener->origins[listener->origin_count++] = read_origin(value_item(&origins, i));
+    value_networks(proxies, &listener->forwarded_for);
+    listener->origins =
+        read_origins(object_optional(object, "origins"), false, &listener->origin_count);
+    listener->frame_ancestors = read_origins(object_optional(object, "frame_ancestors"), true,
+                                             &listener->frame_ancestor_count);
+    listener->user_header = read_token(header, "-_", "the name of a header, such as Remote-User");
+    if (header.json && !proxies.json)
+        value_fault(header, "it is believed only from a proxy; expected \"forwarded_for\" with it");
+    if (header.json && !listener->login)
+        value_fault(header, "this header is a login; expected no \"auth\": \"none\" with it");
+}
+
+static void read_terminal(struct object *object, struct listener_config *listener)
+{
+    static const char *const NAMES[] = {"ascii", "utf8", "koi7", "koi8r", "cp866", NULL};
+    static const enum charset_kind KINDS[] = {CHARSET_ASCII, CHARSET_UTF8, CHARSET_KOI7,
+                                              CHARSET_KOI8R, CHARSET_CP866};
+    unsigned choice = 0;
+
+    listener->term = read_token(object_optional(object, "term"), "-_+.",
+                                "a terminal type as terminfo names it, such as vt52");
+    listener->has_charset = value_word(object_optional(object, "charset"), NAMES, &choice);
+    listener->charset = KINDS[choice];
+}
+
+/* A browser brings our own terminal, and no other client has a page. */
+static void read_client(struct object *object, struct listener_config *listener, bool understood)
+{
+    static const char *const WEB_KEYS[] = {"metrics", "forwarded_for", "origins", "frame_ancestors",
+                                           "user_header"};
+    static const char *const TERMINAL_KEYS[] = {"term", "charset"};
+    bool is_web = listener->protocol == LISTENER_HTTP || listener->protocol == LISTENER_HTTPS;
+
+    if (!understood || is_web)
+        read_web(object, listener);
+    else
+        for (size_t i = 0; i < COUNT_OF(WEB_KEYS); i++)
+            object_refuse(object, WEB_KEYS[i], "only an http or https listener has this key");
+
+    if (!understood || !is_web)
+        read_terminal(object, listener);
+    else
+        for (size_t i = 0; i < COUNT_OF(TERMINAL_KEYS); i++)
+            object_refuse(object, TERMINAL_KEYS[i], "the web page brings its own terminal");
 }
 
 static void read_listener(struct value value, struct listener_config *listener)
@@ -176,7 +240,7 @@ static void read_listener(struct value value, struct listener_config *listener)
     listeners_read_address(object_required(&object, "address"), &listener->address);
     read_access(&object, listener);
     read_files(&object, listener, understood);
-    read_web(&object, listener, understood);
+    read_client(&object, listener, understood);
     value_networks(object_optional(&object, "proxy_protocol"), &listener->proxy_protocol);
     object_close(&object);
 }

@@ -8,14 +8,18 @@
 
 #include "gateway/config/sections.h"
 
-enum { SESSIONS_MAX = 1000000, SECONDS_MAX = 365 * 24 * 60 * 60 };
+enum { SESSIONS_MAX = 1000000, SECONDS_MAX = 365 * 24 * 60 * 60, DAYS_MAX = 36500 };
+enum { LISTING_BYTES = 1024 * 1024 * 1024 };
 
 static void read_limits(struct value section, struct limits *limits)
 {
     struct object object;
 
-    *limits = (struct limits){
-        .sessions = 4096, .sessions_per_address = 64, .login_seconds = 60, .linger_seconds = 300};
+    *limits = (struct limits){.sessions = 4096,
+                              .sessions_per_address = 64,
+                              .login_seconds = 60,
+                              .linger_seconds = 300,
+                              .listing_bytes = LISTING_BYTES};
     if (!object_open(&object, section))
         return;
     value_number(object_optional(&object, "sessions"), 1, SESSIONS_MAX, &limits->sessions);
@@ -25,6 +29,10 @@ static void read_limits(struct value section, struct limits *limits)
     value_number(object_optional(&object, "idle_seconds"), 0, SECONDS_MAX, &limits->idle_seconds);
     value_number(object_optional(&object, "linger_seconds"), 0, SECONDS_MAX,
                  &limits->linger_seconds);
+    value_bytes(object_optional(&object, "recording_bytes"), &limits->recording_bytes);
+    value_number(object_optional(&object, "recording_days"), 0, DAYS_MAX, &limits->recording_days);
+    value_bytes(object_optional(&object, "listing_bytes"), &limits->listing_bytes);
+    value_number(object_optional(&object, "listing_days"), 0, DAYS_MAX, &limits->listing_days);
     object_close(&object);
 }
 
@@ -64,6 +72,8 @@ static void read_sections(struct value root)
     read_limits(object_optional(&object, "limits"), &config->limits);
     config->state_dir = read_state_dir(object_optional(&object, "state_dir"));
     config->log_json = read_log_json(object_optional(&object, "log_format"));
+    config->banner = banner_read(object_optional(&object, "banner"));
+    value_flag(object_optional(&object, "confine"), &config->confine);
     object_close(&object);
 }
 

@@ -19,3 +19,9 @@ bool listeners_read_address(struct value value, union address *address);
 
 /* A list of HOST or HOST/NAME. Without one, nothing is limited. */
 void targets_read(struct value list, struct targets *targets);
+
+/* Text, a list of its lines, or a file. NULL if there is none, or it is blank. */
+const char *banner_read(struct value value);
+
+/* A list of names that must be among the users. NULL, with a count of 0, if it is absent. */
+const char **users_read_names(struct value list, size_t *count);

@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "gateway/config/sections.h"
+#include "gateway/config/spelling.h"
 
 enum { KEY_TEXT_SIZE = 4096 };
 
@@ -120,6 +121,8 @@ static void read_user(struct value value, struct user_config *user)
     user->password_hash = read_password_hash(object_optional(&object, "password_hash"));
     read_ssh_keys(object_optional(&object, "ssh_keys"), user);
     targets_read(object_optional(&object, "hosts"), &user->targets);
+    value_flag(object_optional(&object, "shared"), &user->shared);
+    user->has_mouse = value_flag(object_optional(&object, "mouse"), &user->mouse);
     object_close(&object);
 }
 
@@ -150,4 +153,27 @@ void users_read(struct value section)
 
     for (size_t i = 0; i < config->user_count && object_next(&object, &entry); i++)
         read_user(entry.value, &config->users[i]);
+}
+
+static const char *read_user_name(struct value value)
+{
+    static const char EXPECTED[] = "the name of one of \"users\"";
+    const struct config *config = value.reader->config;
+    struct spelling spelling = {.typed = value_text(value, EXPECTED)};
+
+    if (!spelling.typed || config_find_user(config, spelling.typed))
+        return spelling.typed;
+    for (size_t i = 0; i < config->user_count; i++)
+        spelling_offer(&spelling, config->users[i].name);
+    value_reject(value, EXPECTED, spelling.nearest);
+    return NULL;
+}
+
+const char **users_read_names(struct value list, size_t *count)
+{
+    const char **names = value_allocate_items(list, sizeof *names, "user");
+
+    for (*count = 0; names && *count < value_count(list); ++*count)
+        names[*count] = read_user_name(value_item(&list, *count));
+    return names;
 }

@@ -1,12 +1,9 @@
 #include "gateway/config/value.h"
 
 #include <ctype.h>
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "gateway/config/spelling.h"
 #include "protocols/base/utf8.h"
@@ -211,6 +208,39 @@ bool value_number(struct value value, unsigned least, unsigned most, unsigned *n
     return true;
 }
 
+/* Takes K, KB or KiB and their like, or B, and gives the power of two that it stands for. */
+static unsigned take_unit(const char **text)
+{
+    static const char UNITS[] = "KMGT";
+    const char *unit = **text ? strchr(UNITS, toupper((unsigned char)**text)) : NULL;
+
+    if (unit)
+        *text += strncasecmp(*text + 1, "iB", 2) == 0 ? 2 : 1;
+    *text += toupper((unsigned char)**text) == 'B';
+    return unit ? 10 * (unsigned)(unit - UNITS + 1) : 0;
+}
+
+bool value_bytes(struct value value, uint64_t *bytes)
+{
+    static const char EXPECTED[] = "a whole number of bytes up to 1024T, such as 500M or 2G";
+    const uint64_t most = 1ULL << 50;
+    const char *text = value_text(value, EXPECTED);
+
+    if (!text)
+        return false;
+    const char *end = text + strspn(text, DIGITS);
+    uint64_t found = strtoull(text, NULL, 10);
+    skip_zero_fraction(&end);
+    end += strspn(end, " ");
+    unsigned power = take_unit(&end);
+    if (!isdigit((unsigned char)text[0]) || *end != '\0' || found > most >> power) {
+        value_reject(value, EXPECTED, NULL);
+        return false;
+    }
+    *bytes = found << power;
+    return true;
+}
+
 static bool take_bound(const char **text, int base, unsigned most, unsigned *number)
 {
     char *end;
@@ -281,37 +311,6 @@ const char *value_name(struct value value)
     if (!name || config_is_name(name))
         return name;
     value_reject(value, CONFIG_NAME_RULE, NULL);
-    return NULL;
-}
-
-const char *value_path(struct value value)
-{
-    const char *path = value_text(value, "a path"), *home = getenv("HOME");
-
-    if (!path || path[0] == '/')
-        return path;
-    if (path[0] == '\0' || strstr(path, "-----BEGIN")) {
-        value_reject(value, "a path", NULL);
-        return NULL;
-    }
-    if (strncmp(path, "~/", 2) == 0 && home && home[0] == '/')
-        return reader_print(value.reader, "%s%s", home, path + 1);
-    return reader_print(value.reader, "%s/%s", value.reader->folder, path);
-}
-
-const char *value_file(struct value value)
-{
-    const char *path = value_path(value);
-    struct stat status;
-
-    if (!path)
-        return NULL;
-    if (stat(path, &status) != 0 || access(path, R_OK) != 0)
-        value_fault(value, "cannot read %s: %s", path, strerror(errno));
-    else if (!S_ISREG(status.st_mode))
-        value_fault(value, "%s is not a file", path);
-    else
-        return path;
     return NULL;
 }
 

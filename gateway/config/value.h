@@ -46,6 +46,9 @@ bool value_is(struct value value, const char *word);
 bool value_flag(struct value value, bool *flag);
 bool value_number(struct value value, unsigned least, unsigned most, unsigned *number);
 
+/* A count of bytes, which may end in K, M, G or T for a power of 1024. */
+bool value_bytes(struct value value, uint64_t *bytes);
+
 /* A number or FIRST-LAST: hexadecimal, of at most `digits`. */
 bool value_hex_range(struct value value, int digits, unsigned *first, unsigned *last);
 
@@ -53,8 +56,14 @@ bool value_hex_range(struct value value, int digits, unsigned *first, unsigned *
 bool value_range(struct value value, unsigned most, unsigned *first, unsigned *last);
 
 const char *value_name(struct value value); /* as config.h has it */
-const char *value_path(struct value value); /* made absolute */
-const char *value_file(struct value value); /* the same, of a file that can be read */
+
+/* A path, made absolute and no more. What the gateway will open goes through one of the next. */
+const char *value_path(struct value value);
+
+/* These add the path to the configuration's `paths`, and refuse one that cannot serve that use. */
+const char *value_path_for(struct value value, enum path_use use);
+const char *value_file(struct value value); /* for PATH_READ_FILE */
+
 bool value_endpoint(struct value value, struct endpoint *endpoint);
 bool value_address(struct value value, union address *address); /* one to listen on */
 bool value_networks(struct value list, struct networks *networks);
