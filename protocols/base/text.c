@@ -87,25 +87,46 @@ static bool detect(struct text_decoder *decoder)
     return !charset || use_charset(decoder, charset);
 }
 
+static bool append(struct text_decoder *decoder, uint32_t code, struct buf *out)
+{
+    if (!utf8_append(out, code))
+        return fail(decoder, "out of memory");
+    decoder->in_line = code != '\n';
+    decoder->line += code == '\n';
+    return true;
+}
+
+/* No LF has followed them, so each was an empty line. */
+static bool append_spare_crs(struct text_decoder *decoder, struct buf *out)
+{
+    for (; decoder->spare_crs > 0; decoder->spare_crs--)
+        if (!append(decoder, '\n', out))
+            return false;
+    return true;
+}
+
 static bool put(struct text_decoder *decoder, uint32_t code, struct buf *out)
 {
-    bool line_end = code == '\r' || code == '\n';
-    bool rest_of_crlf = code == '\n' && decoder->after_cr;
+    bool line_end = code == '\r' || code == '\n', after_cr = decoder->after_cr;
 
     decoder->after_cr = code == '\r';
+    if (line_end && decoder->ended)
+        return true;
+    if (line_end && after_cr && (code == '\n' || decoder->spare_crs < TEXT_SPARE_CRS)) {
+        decoder->spare_crs = code == '\r' ? decoder->spare_crs + 1 : 0;
+        return true;
+    }
+    if (!append_spare_crs(decoder, out))
+        return false;
     decoder->ended |= code == CTRL_Z;
     if (decoder->ended)
-        return code == CTRL_Z || line_end || fail(decoder, "text goes on after a Ctrl+Z");
+        return code == CTRL_Z || fail(decoder, "text goes on after a Ctrl+Z");
     /* Files that were joined have a mark at the start of each. */
-    if (rest_of_crlf || (code == BYTE_ORDER_MARK && !decoder->in_line))
+    if (code == BYTE_ORDER_MARK && !decoder->in_line)
         return true;
     if (code == '\0')
         return fail(decoder, "a NUL, which is not text");
-    if (!utf8_append(out, line_end ? '\n' : code))
-        return fail(decoder, "out of memory");
-    decoder->in_line = !line_end;
-    decoder->line += line_end;
-    return true;
+    return append(decoder, line_end ? '\n' : code, out);
 }
 
 /* Leaves in the window only the start of a character whose end has not come yet. */
@@ -126,8 +147,9 @@ static bool decode_window(struct text_decoder *decoder, struct buf *out)
     while (span_take_u16(&codes, &high) && span_take_u16(&codes, &low))
         if (!put(decoder, (uint32_t)high << 16 | low, out))
             return false;
-    return !invalid ||
-           fail(decoder, "the byte %02X is not %s text", decoder->window[0], decoder->charset);
+    if (invalid && append_spare_crs(decoder, out))
+        fail(decoder, "the byte %02X is not %s text", decoder->window[0], decoder->charset);
+    return !invalid;
 }
 
 bool text_feed(struct text_decoder *decoder, struct span *bytes, struct buf *out)
@@ -145,7 +167,7 @@ bool text_feed(struct text_decoder *decoder, struct span *bytes, struct buf *out
 
 bool text_finish(struct text_decoder *decoder, struct buf *out)
 {
-    if (decoder->error[0] || !decode_window(decoder, out))
+    if (decoder->error[0] || !decode_window(decoder, out) || !append_spare_crs(decoder, out))
         return false;
     /* COPY adds its Ctrl+Z as one byte, even to UTF-16. */
     if (decoder->held > 1 || (decoder->held == 1 && decoder->window[0] != CTRL_Z))

@@ -3,9 +3,9 @@
  * in pieces of any size, and the decoder's memory does not grow with it.
  *
  * A byte-order mark decides the encoding. Without one, UTF-16 is known by its high bytes, and all
- * else is in the charset that the caller names. Lines end in CRLF, CR or LF, and the last may end
- * in nothing. Ctrl+Z ends the file, as on CP/M and DOS. Nothing is ever replaced or guessed: bytes
- * that are not text are an error.
+ * else is in the charset that the caller names. Lines end in CRLF, CR or LF, or in the CR CR LF of
+ * a file that was converted twice, and the last may end in nothing. Ctrl+Z ends the file, as on
+ * CP/M and DOS. Nothing is ever replaced or guessed: bytes that are not text are an error.
  */
 #pragma once
 
@@ -14,8 +14,9 @@
 #include "protocols/base/buf.h"
 
 enum {
-    TEXT_WINDOW = 256,               /* bytes that are decoded at a time */
-    TEXT_ROOM = 4 * TEXT_WINDOW + 1, /* the most output that they give */
+    TEXT_WINDOW = 256,  /* bytes that are decoded at a time */
+    TEXT_SPARE_CRS = 3, /* so many more CRs before a CRLF are part of it */
+    TEXT_ROOM = 4 * TEXT_WINDOW + TEXT_SPARE_CRS + 1, /* the most output that a window gives */
 };
 
 struct text_decoder {
@@ -27,6 +28,7 @@ struct text_decoder {
     const char *charset;
     uint8_t window[TEXT_WINDOW];
     size_t held;
+    unsigned spare_crs; /* after the one that ended a line, until it is known whether LF follows */
     bool detected, after_cr, in_line, ended;
 };
 

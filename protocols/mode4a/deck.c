@@ -3,29 +3,31 @@
 #include <stdio.h>
 #include <strings.h>
 
-#include "protocols/base/text.h"
 #include "protocols/base/utf8.h"
 #include "protocols/mode4a/text.h"
 
-enum { CARDS_PER_BLOCK = 12, NO_BREAK_SPACE = 0xA0 };
+enum { CARDS_PER_BLOCK = 12 };
 
-struct separator {
-    uint8_t code; /* after ESC */
-    size_t blanks;
-};
-
-static const struct separator END_OF_RECORD = {0x57, 78}, END_OF_FILE = {0x56, 79};
+/* A separator card is ESC, one of these, and 79 blanks. */
+enum { END_OF_RECORD = 0x57, END_OF_FILE = 0x56 };
 
 static bool is_word(struct span line, const char *word)
 {
     return line.len == strlen(word) && strncasecmp((const char *)line.data, word, line.len) == 0;
 }
 
-static const struct separator *separator_of(struct span line)
+/* 0 for any other card. */
+static uint8_t separator_of(struct span line)
 {
     if (is_word(line, "~eor") || is_word(line, "~"))
-        return &END_OF_RECORD;
-    return is_word(line, "~eof") ? &END_OF_FILE : NULL;
+        return END_OF_RECORD;
+    return is_word(line, "~eof") ? END_OF_FILE : 0;
+}
+
+/* DtCyber's own card reader wants it after a deck. Here the last block says as much. */
+static bool is_end_of_information(struct span line)
+{
+    return is_word(line, "~eoi");
 }
 
 static struct span take_line(struct span *text)
@@ -36,70 +38,45 @@ static struct span take_line(struct span *text)
     return line;
 }
 
-static struct span without_trailing_blanks(struct span line)
+static bool check_card(enum mode4a_dialect dialect, struct span card, unsigned long number,
+                       char *fault)
 {
-    struct span rest = line;
-    size_t len = 0;
+    uint32_t code;
 
-    for (uint32_t code; utf8_take(&rest, &code);)
-        if (code != ' ' && code != '\t' && code != NO_BREAK_SPACE)
-            len = line.len - rest.len;
-    return span_split(&line, len);
-}
-
-static bool punch(enum mode4a_dialect dialect, struct span line, unsigned long number,
-                  struct buf *cards, char *fault)
-{
-    size_t column = 0;
-
-    if (separator_of(line))
-        return buf_append(cards, line);
-    for (uint32_t code; utf8_take(&line, &code);) {
-        char character = mode4a_carried(dialect, code == NO_BREAK_SPACE ? ' ' : code);
-
-        if (++column > MODE4A_COLUMNS)
-            snprintf(fault, DECK_FAULT_SIZE, "line %lu is over 80 columns long", number);
-        else if (code == '\t')
-            snprintf(fault, DECK_FAULT_SIZE, "line %lu, column %zu: a card has no tab; use blanks",
-                     number, column);
-        else if (!character)
+    for (size_t column = 1; utf8_take(&card, &code); column++) {
+        if (!mode4a_carried(dialect, code)) {
             snprintf(fault, DECK_FAULT_SIZE, "line %lu, column %zu: the line cannot carry U+%04X",
                      number, column, (unsigned)code);
-        if (fault[0] || !buf_append_u8(cards, (uint8_t)character))
             return false;
+        }
     }
     return true;
 }
 
-static bool decode(struct span file, struct buf *text, char *fault)
+bool deck_check(enum mode4a_dialect dialect, struct span cards, char fault[static DECK_FAULT_SIZE])
 {
-    struct text_decoder decoder;
+    bool empty = true;
 
-    if (!text_open(&decoder, NULL))
-        return false;
-    bool decoded = text_feed(&decoder, &file, text) && file.len == 0 &&
-                   buf_room(text) >= TEXT_ROOM && text_finish(&decoder, text);
-    if (decoder.error[0])
-        snprintf(fault, DECK_FAULT_SIZE, "line %lu: %s", decoder.line, decoder.error);
-    text_close(&decoder);
-    return decoded && !buf_failed(text);
+    for (unsigned long number = 1; cards.len > 0; number++) {
+        struct span card = take_line(&cards);
+
+        if (is_end_of_information(card))
+            continue;
+        if (!separator_of(card) && !check_card(dialect, card, number, fault))
+            return false;
+        empty = false;
+    }
+    snprintf(fault, DECK_FAULT_SIZE, "%s", empty ? "it has no cards" : "");
+    return !empty;
 }
 
 bool deck_load(enum mode4a_dialect dialect, struct span file, struct buf *cards,
                char fault[static DECK_FAULT_SIZE])
 {
-    struct buf text = buf_with_cap(2 * file.len + 2 * TEXT_ROOM);
-    unsigned long count = 0;
+    static const struct text_rules RULES = {.columns = MODE4A_COLUMNS};
 
-    fault[0] = '\0';
-    bool good = decode(file, &text, fault);
-    for (struct span rest = buf_span(&text); good && rest.len > 0;)
-        good = punch(dialect, without_trailing_blanks(take_line(&rest)), ++count, cards, fault) &&
-               buf_append_u8(cards, '\n');
-    buf_clear(&text);
-    if (!fault[0] && (!good || count == 0))
-        snprintf(fault, DECK_FAULT_SIZE, good ? "it has no cards" : "there is no memory for it");
-    return !fault[0];
+    return text_read_whole(file, &RULES, cards, fault) &&
+           deck_check(dialect, buf_span(cards), fault);
 }
 
 static void put_blanks(enum mode4a_dialect dialect, size_t count, struct buf *data)
@@ -108,26 +85,34 @@ static void put_blanks(enum mode4a_dialect dialect, size_t count, struct buf *da
         mode4a_encode_text(dialect, span_of_text(" "), data);
 }
 
-static void put_separator(enum mode4a_dialect dialect, const struct separator *separator,
-                          struct buf *data)
+static void put_separator(enum mode4a_dialect dialect, uint8_t separator, struct buf *data)
 {
     buf_append_u8(data, mode4a_escape(dialect));
-    buf_append_u8(data, separator->code);
-    put_blanks(dialect, separator->blanks, data);
+    buf_append_u8(data, separator);
+    put_blanks(dialect, MODE4A_COLUMNS - 1, data);
+}
+
+static bool take_card(struct span *cards, struct span *card)
+{
+    while (cards->len > 0) {
+        *card = take_line(cards);
+        if (!is_end_of_information(*card))
+            return true;
+    }
+    return false;
 }
 
 uint8_t deck_take_block(enum mode4a_dialect dialect, struct span *cards, struct buf *data)
 {
+    struct span card;
+
     for (int i = 0; i < CARDS_PER_BLOCK; i++) {
-        if (cards->len == 0) {
-            put_separator(dialect, &END_OF_FILE, data);
+        if (!take_card(cards, &card)) {
+            put_separator(dialect, END_OF_FILE, data);
             return MODE4A_E2;
         }
-        struct span card = take_line(cards);
-        const struct separator *separator = separator_of(card);
-
-        if (separator) {
-            put_separator(dialect, separator, data);
+        if (separator_of(card)) {
+            put_separator(dialect, separator_of(card), data);
         } else {
             mode4a_encode_text(dialect, card, data);
             put_blanks(dialect, MODE4A_COLUMNS - card.len, data);

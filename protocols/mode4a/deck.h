@@ -1,15 +1,18 @@
-/* A card deck: a text file with one card a line, checked whole and then sent in blocks of twelve.
- */
+/* A card deck: lines of text, checked whole and then sent in blocks of twelve cards. */
 #pragma once
 
+#include "protocols/base/text_reader.h"
 #include "protocols/mode4a/frame.h"
 
-enum { DECK_FILE_MAX = 8 * 1024 * 1024, DECK_FAULT_SIZE = 160 };
+enum { DECK_FILE_MAX = 8 * 1024 * 1024, DECK_FAULT_SIZE = TEXT_ERROR_SIZE };
 
 /*
- * Turns a file, however it was saved, into `cards`: lines of ASCII without trailing blanks.
- * False, with a `fault` that names the line, if some of it cannot be punched.
+ * Whether the dialect can carry `cards`, which are lines of at most MODE4A_COLUMNS as the text
+ * reader gives them. If not, the `fault` names the line.
  */
+bool deck_check(enum mode4a_dialect dialect, struct span cards, char fault[static DECK_FAULT_SIZE]);
+
+/* Reads a file, however it was saved, into `cards`, and checks those. */
 bool deck_load(enum mode4a_dialect dialect, struct span file, struct buf *cards,
                char fault[static DECK_FAULT_SIZE]);
 

@@ -20,7 +20,7 @@ from support.system import LOOPBACK, Port, Server, wait_until
 
 LOGOUT = b"LOGOUT" + DISPLAY
 BATCH = [{"site": "70", "printer": "out", "reader": "in"}]
-EOR, EOF = b"\x1b\x57" + b" " * 78, b"\x1b\x56" + b" " * 79
+EOR, EOF = b"\x1b\x57" + b" " * 79, b"\x1b\x56" + b" " * 79
 
 
 @pytest.fixture
@@ -460,7 +460,7 @@ def hopper(gateway):
 def test_a_deck_from_windows_sends_the_same_cards_and_a_bad_one_none(start):
     gateway, line = start(terminals=BATCH)
     folder = hopper(gateway)
-    text = "JOB.\n~eor\n" + "X" * 80 + "\n\n~\n~eof\n" + "DATA\n" * 7
+    text = "JOB.\n~eor\n" + "X" * 80 + "\n\n~\n~eof\n" + "DATA\n" * 7 + "~eoi\n"
     windows = "\ufeff" + text.replace("\n", "\r\n")
     decks = {"a": text.encode(), "b": windows.encode(), "c": windows.encode("utf-16-le")}
     for name, content in {"0-long": b"OK\n" + b"X" * 81, **decks}.items():

@@ -221,7 +221,8 @@ static void assert_refused(struct span file, const char *expected)
 
 TEST(a_deck_that_cannot_be_punched_is_refused_by_line)
 {
-    assert_refused(BYTES("A\nB\tC\n"), "line 2, column 2: a card has no tab");
+    assert_refused(BYTES("A\n\t\t\t\t\t\t\t\t\t\tC\n"), "line 2 is over 80 columns");
+    assert_refused(BYTES("~eoi\n"), "no cards");
     assert_refused(BYTES("A\n\nЯ\n"), "line 3, column 1: the line cannot carry U+042F");
     assert_refused(BYTES("A\033B"), "line 1");
     assert_refused(BYTES("A\n\xE9t\xE9\n"), "line 2");

@@ -46,6 +46,13 @@ TEST(every_line_ends_in_one_line_feed)
     assert_decodes(NULL, BYTES(""), BYTES(""), 0);
 }
 
+TEST(crs_are_empty_lines_unless_a_line_feed_follows_them)
+{
+    assert_decodes(NULL, BYTES("a\r\r\n\r\r\nb\r\r\r\nc"), BYTES("a\n\nb\nc\n"), 0);
+    assert_decodes(NULL, BYTES("a\r\rb\r\r\r\r\r\r\rc\r\r"), BYTES("a\n\nb\n\n\n\n\n\n\nc\n\n"), 0);
+    assert_decodes(NULL, BYTES("a\r\r\xFFz"), BYTES("a\n\n"), 3);
+}
+
 TEST(a_mark_decides_the_encoding_over_the_charset)
 {
     assert_decodes("KOI8-R", BYTES("\xEF\xBB\xBFЯ"), BYTES("Я\n"), 0);
@@ -114,6 +121,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_line_ends_in_one_line_feed),
+        cmocka_unit_test(crs_are_empty_lines_unless_a_line_feed_follows_them),
         cmocka_unit_test(a_mark_decides_the_encoding_over_the_charset),
         cmocka_unit_test(joined_files_lose_every_mark),
         cmocka_unit_test(utf16_needs_no_mark),

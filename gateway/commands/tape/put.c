@@ -6,18 +6,15 @@
 
 #include "gateway/commands/tape/append.h"
 #include "gateway/commands/tape/report.h"
-#include "protocols/base/text.h"
-#include "protocols/base/utf8.h"
+#include "protocols/base/text_reader.h"
 
-enum { READ_SIZE = 64 * 1024, TAB_WIDTH = 8, EBCDIC_BLANK = 0x40 };
+enum { READ_SIZE = 64 * 1024, EBCDIC_BLANK = 0x40 };
 
 struct putter {
     const struct tape_options *options;
     struct record_format format;
     struct appender appender;
-    struct text_decoder decoder;
-    unsigned long line;
-    size_t blanks; /* held back, because those at the end of a line may pass the record's end */
+    struct text_reader reader;
     struct buf record;
     uint8_t storage[IMAGE_BLOCK_MAX];
 };
@@ -28,8 +25,6 @@ static bool end_record(struct putter *putter)
 
     bool written = append_bytes(&putter->appender, buf_span(&putter->record));
     buf_clear(&putter->record);
-    putter->blanks = 0;
-    putter->line++;
     return written;
 }
 
@@ -40,45 +35,27 @@ static bool add_character(struct putter *putter, uint32_t code)
 
     if (!codepage_encode(&options->page, code, &byte))
         return report("%s:%lu: code page %03u lacks U+%04" PRIX32 "; --codepage names another",
-                      options->path, putter->line, options->page.number, code);
-    if (!buf_fill(&putter->record, EBCDIC_BLANK, putter->blanks) ||
-        !buf_append_u8(&putter->record, byte))
-        return report("%s:%lu: the line is longer than %u characters; --lrecl allows more",
-                      options->path, putter->line, putter->format.lrecl);
-    putter->blanks = 0;
-    return true;
-}
-
-static bool add_lines(struct putter *putter, struct span lines)
-{
-    for (uint32_t code; utf8_take(&lines, &code);) {
-        if (code == ' ')
-            putter->blanks++;
-        else if (code == '\t')
-            putter->blanks += TAB_WIDTH - (buf_len(&putter->record) + putter->blanks) % TAB_WIDTH;
-        else if (!(code == '\n' ? end_record(putter) : add_character(putter, code)))
-            return false;
-    }
-    return true;
+                      options->path, putter->reader.line, options->page.number, code);
+    return buf_append_u8(&putter->record, byte);
 }
 
 /* No bytes are the end of the file. */
 static bool add_text(struct putter *putter, struct span bytes)
 {
-    struct text_decoder *decoder = &putter->decoder;
-    uint8_t storage[4 * TEXT_ROOM];
+    struct text_reader *reader = &putter->reader;
+    const char *path = putter->options->path;
 
-    do {
-        struct buf lines = buf_over(storage, sizeof storage);
-        bool decoded =
-            bytes.len > 0 ? text_feed(decoder, &bytes, &lines) : text_finish(decoder, &lines);
-
-        if (!add_lines(putter, buf_span(&lines)))
+    if (bytes.len == 0)
+        text_reader_end(reader);
+    for (uint32_t code; text_reader_take(reader, &bytes, &code);)
+        if (!(code == '\n' ? end_record(putter) : add_character(putter, code)))
             return false;
-        if (!decoded)
-            return report("%s:%lu: %s; --encoding names the file's own, such as CP1251",
-                          putter->options->path, decoder->line, decoder->error);
-    } while (bytes.len > 0);
+    if (reader->state == TEXT_TOO_LONG)
+        return report("%s:%lu: the line is longer than %u characters; --lrecl allows more", path,
+                      reader->line, putter->format.lrecl);
+    if (reader->state == TEXT_UNDECODABLE)
+        return report("%s:%lu: %s; --encoding names the file's own, such as CP1251", path,
+                      reader->line, reader->decoder.error);
     return true;
 }
 
@@ -118,14 +95,15 @@ static struct record_format format_for(const struct tape_options *options)
 
 static bool put_from(const struct tape_options *options, int fd)
 {
-    struct putter putter = {.options = options, .format = format_for(options), .line = 1};
+    struct putter putter = {.options = options, .format = format_for(options)};
+    const struct text_rules rules = {.charset = options->encoding, .columns = putter.format.lrecl};
 
     putter.record = buf_over(putter.storage, putter.format.lrecl);
-    if (!text_open(&putter.decoder, options->encoding))
-        return report("%s", putter.decoder.error);
+    if (!text_reader_open(&putter.reader, &rules))
+        return report("%s", putter.reader.decoder.error);
 
     bool added = append_open(&putter.appender, options, putter.format) && add_file(&putter, fd);
-    text_close(&putter.decoder);
+    text_reader_close(&putter.reader);
     return append_close(&putter.appender, added);
 }
 

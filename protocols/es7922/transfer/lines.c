@@ -35,13 +35,15 @@ bool lines_open(struct lines *lines, const struct indfile *file,
                 const struct lines_options *options, const struct codepage *page)
 {
     const char *charset = options->charset[0] ? options->charset : "UTF-8";
+    const struct text_rules rules = {.charset = charset,
+                                     .columns = indfile_line_max(file),
+                                     .upper = options->upper,
+                                     .keep_blanks = options->keep_blanks};
 
     *lines = (struct lines){.options = options, .page = page, .line = 1, .sending = file->sending};
-    lines->line_max = indfile_line_max(file);
-    lines->pad_to = file->recfm == 'F' ? lines->line_max : 0;
-    lines->decoded = buf_over(lines->storage, sizeof lines->storage);
+    lines->pad_to = file->recfm == 'F' ? rules.columns : 0;
     indfile_table_init(&lines->table);
-    if (lines->sending && text_open(&lines->decoder, charset))
+    if (lines->sending && text_reader_open(&lines->reader, &rules))
         return true;
     iconv_t encoder = lines->sending ? (iconv_t)-1 : iconv_open(charset, "WCHAR_T");
     if (encoder == (iconv_t)-1)
@@ -53,37 +55,22 @@ bool lines_open(struct lines *lines, const struct indfile *file,
 
 void lines_close(struct lines *lines)
 {
-    text_close(&lines->decoder);
+    text_reader_close(&lines->reader);
     if (lines->encoder)
         iconv_close(lines->encoder);
     lines->encoder = NULL;
 }
 
-/* For the alphabets of the code pages: Latin-1 and Cyrillic. */
-static uint32_t in_its_case(const struct lines *lines, uint32_t code)
-{
-    if (!lines->options->upper)
-        return code;
-    if ((code >= 'a' && code <= 'z') || (code >= u'à' && code <= u'þ' && code != u'÷') ||
-        (code >= u'а' && code <= u'я'))
-        return code - ('a' - 'A');
-    return code >= u'ѐ' && code <= u'џ' ? code - (u'ё' - u'Ё') : code;
-}
-
 static void end_line_for_host(struct lines *lines, struct buf *out)
 {
-    if (lines->line_max > 0 && lines->column > lines->line_max) {
-        fail(lines, "it has %zu characters, and a record holds %zu", lines->column,
-             lines->line_max);
-        return;
-    }
-    if (lines->column > lines->longest) {
-        lines->longest = lines->column;
+    size_t len = lines->reader.column;
+
+    if (len > lines->longest) {
+        lines->longest = len;
         lines->longest_line = lines->line;
     }
-    buf_fill(out, ' ', lines->pad_to - MIN_OF(lines->pad_to, lines->column));
+    buf_fill(out, ' ', lines->pad_to - MIN_OF(lines->pad_to, len));
     buf_append_text(out, "\r\n");
-    lines->column = 0;
     lines->line++;
 }
 
@@ -93,34 +80,33 @@ static void send_character(struct lines *lines, uint32_t code, struct buf *out)
     char page_name[sizeof "code page 4294967295"];
     uint8_t byte;
 
-    if (lines->line_max > 0 && lines->column >= lines->line_max) {
-        lines->column++;
-    } else if (unicode_is_control(code) && code != LAST_CONTROL) {
-        lines->column += buf_append_u8(out, (uint8_t)code);
+    if (unicode_is_control(code) && code != LAST_CONTROL) {
+        buf_append_u8(out, (uint8_t)code);
     } else if (codepage_encode(lines->page, code, &byte) && byte >= EBCDIC_BLANK) {
-        lines->column += buf_append_u8(out, lines->table.ascii[byte]);
+        buf_append_u8(out, lines->table.ascii[byte]);
     } else {
         snprintf(page_name, sizeof page_name, "code page %03u", lines->page->number);
         fail_for_lack(lines, code, page_name);
     }
 }
 
-/* True once nothing decoded is left, and all is well. */
-static bool send_decoded(struct lines *lines, struct buf *out)
+static void send_all(struct lines *lines, struct span *input, struct buf *out)
 {
-    struct span rest = buf_span(&lines->decoded);
+    struct text_reader *reader = &lines->reader;
     uint32_t code;
 
-    while (!lines->error[0] && buf_room(out) >= LINES_ROOM && utf8_take(&rest, &code)) {
+    while (!lines->error[0] && buf_room(out) >= LINES_ROOM &&
+           text_reader_take(reader, input, &code)) {
         if (code == '\n')
             end_line_for_host(lines, out);
         else
-            send_character(lines, in_its_case(lines, code), out);
+            send_character(lines, code, out);
     }
-    buf_consume(&lines->decoded, buf_len(&lines->decoded) - rest.len);
-    if (rest.len == 0 && lines->decoder.error[0])
-        fail(lines, "%s; see --charset and --binary", lines->decoder.error);
-    return rest.len == 0 && !lines->error[0];
+    if (reader->state == TEXT_TOO_LONG)
+        fail(lines, "it has %zu characters, and a record holds %zu", reader->column,
+             reader->rules.columns);
+    else if (reader->state == TEXT_UNDECODABLE)
+        fail(lines, "%s; see --charset and --binary", reader->decoder.error);
 }
 
 /* Characters on their way to the local charset. */
@@ -159,8 +145,9 @@ static void put(struct lines *lines, struct piece *piece, uint32_t code, struct 
 static uint32_t character_of(const struct lines *lines, uint8_t ascii)
 {
     uint8_t ebcdic = lines->table.ebcdic[ascii];
+    uint32_t code = ebcdic ? lines->page->unicode[ebcdic] : ascii;
 
-    return ebcdic ? in_its_case(lines, lines->page->unicode[ebcdic]) : ascii;
+    return lines->options->upper ? text_capital(code) : code;
 }
 
 /* Does one character's work, and returns whether that has used up `ascii`. */
@@ -208,10 +195,10 @@ static void receive_all(struct lines *lines, struct span *input, struct buf *out
 
 void lines_feed(struct lines *lines, struct span *input, struct buf *out)
 {
-    if (!lines->sending)
+    if (lines->sending)
+        send_all(lines, input, out);
+    else
         receive_all(lines, input, out);
-    while (lines->sending && send_decoded(lines, out) && input->len > 0)
-        text_feed(&lines->decoder, input, &lines->decoded);
     if (buf_failed(out))
         fail(lines, "the gateway is out of memory");
 }
@@ -235,10 +222,7 @@ bool lines_finish(struct lines *lines, struct buf *out)
 {
     if (!lines->sending)
         return finish_receiving(lines, out);
-    if (send_decoded(lines, out) && !lines->finished) {
-        lines->finished = true;
-        text_finish(&lines->decoder, &lines->decoded);
-    }
+    text_reader_end(&lines->reader);
     lines_feed(lines, &(struct span){0}, out);
-    return lines->finished && buf_len(&lines->decoded) == 0 && !lines->error[0];
+    return lines->reader.state == TEXT_ENDED && !lines->error[0];
 }

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "protocols/base/codepage.h"
-#include "protocols/base/text.h"
+#include "protocols/base/text_reader.h"
 #include "protocols/es7922/transfer/indfile.h"
 
 enum { LINES_CHARSET_SIZE = 40, LINES_ERROR_SIZE = 128, LINES_ROOM = INDFILE_LRECL_MAX + 2 };
@@ -27,14 +27,12 @@ struct lines {
     const struct codepage *page;
     struct indfile_table table;
     unsigned long line;
-    size_t column, line_max, pad_to;
+    size_t column, pad_to;
     size_t blanks; /* received, and not known yet to be trailing */
     uint8_t held;  /* a CR or Ctrl+Z that was received, until what follows it is known */
-    bool sending, finished;
+    bool sending;
     iconv_t encoder;
-    struct text_decoder decoder;
-    struct buf decoded;
-    uint8_t storage[TEXT_ROOM];
+    struct text_reader reader;
 };
 
 /* `options` and `page` must outlive it. False, with an `error`, if iconv lacks the charset. */
