@@ -1,11 +1,10 @@
 #include "gateway/hosts/trunk/trunk.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "gateway/net/acceptor.h"
+#include "gateway/hosts/trunk/ports.h"
 #include "gateway/net/timer.h"
 
 enum {
@@ -19,7 +18,7 @@ struct trunk {
     struct host *host;
     const struct trunk_events *events;
     void *owner;
-    struct acceptor *acceptor;
+    struct trunk_answerer answerer; /* on no list unless the host dials in */
     struct stream *stream;
     union address peer; /* of a stream that was accepted */
     struct timer *retry;
@@ -32,6 +31,8 @@ struct trunk {
         struct timer *timer;
     } second; /* a connection that came while the first lived */
 };
+
+static unsigned open_trunks;
 
 static struct log_subject subject_of(const struct trunk *trunk, const char *address)
 {
@@ -75,7 +76,7 @@ static void fall(struct trunk *trunk, const char *why)
 static void start_over(struct trunk *trunk, const char *why)
 {
     fall(trunk, why);
-    if (!trunk->acceptor)
+    if (list_is_empty(&trunk->answerer.link))
         retry_later(trunk);
 }
 
@@ -169,17 +170,15 @@ static void on_second_waited(void *owner)
 
 static bool listen_for_host(struct trunk *trunk)
 {
-    const union address *address = &trunk->host->config->listen;
-    const struct log_subject subject = subject_of(trunk, NULL);
-    char text[ADDRESS_TEXT_SIZE];
+    struct buf logged_already = buf_with_cap(0);
 
-    address_format(address, text);
-    trunk->acceptor = acceptor_open(address, false, on_accepted, trunk);
-    if (trunk->acceptor)
-        host_set_state(trunk->host, HOST_DOWN, "it has not dialled in yet");
-    else
-        log_error("host_listen_failed", &subject, "cannot listen on %s: %s", text, strerror(errno));
-    return trunk->acceptor != NULL;
+    if (!trunk_ports_configure(trunk->host->whole, &logged_already))
+        return false;
+    trunk->answerer = (struct trunk_answerer){
+        .address = trunk->host->config->listen, .accepted = on_accepted, .owner = trunk};
+    trunk_ports_answer(&trunk->answerer);
+    host_set_state(trunk->host, HOST_DOWN, "it has not dialled in yet");
+    return true;
 }
 
 static bool reach_out(struct trunk *trunk)
@@ -187,7 +186,7 @@ static bool reach_out(struct trunk *trunk)
     const struct host_config *config = trunk->host->config;
 
     if (config->listens)
-        return trunk->acceptor || listen_for_host(trunk);
+        return !list_is_empty(&trunk->answerer.link) || listen_for_host(trunk);
     trunk->stream = stream_dial(&config->address, config->tls, &STREAM_EVENTS, trunk);
     return trunk->stream != NULL;
 }
@@ -224,8 +223,8 @@ void trunk_reconfigure(struct trunk *trunk, const struct host_config *old)
 
     trunk->delay_ms = FIRST_DELAY_MS;
     if (!same_way(old, config)) {
-        acceptor_close(trunk->acceptor);
-        trunk->acceptor = NULL;
+        list_remove(&trunk->answerer.link);
+        trunk_ports_configure(trunk->host->whole, &(struct buf){0});
         trunk_drop(trunk, "its address has changed");
     } else if (trunk->stream && config->listens && !is_allowed(config, &trunk->peer)) {
         trunk_drop(trunk, "its address is no longer among \"allow\"");
@@ -251,6 +250,8 @@ struct trunk *trunk_open(struct host *host, const struct trunk_events *events, v
                             .retry = timer_new(on_retry, trunk),
                             .delay_ms = FIRST_DELAY_MS,
                             .second = {.fd = -1, .timer = timer_new(on_second_waited, trunk)}};
+    list_init(&trunk->answerer.link);
+    open_trunks++;
     if (trunk->retry && trunk->second.timer && reach_out(trunk))
         return trunk;
     trunk_close(trunk);
@@ -261,7 +262,9 @@ void trunk_close(struct trunk *trunk)
 {
     if (!trunk)
         return;
-    acceptor_close(trunk->acceptor);
+    list_remove(&trunk->answerer.link);
+    if (--open_trunks == 0)
+        trunk_ports_close();
     stream_close(trunk->stream);
     timer_free(trunk->retry);
     timer_free(trunk->second.timer);
