@@ -275,14 +275,19 @@ static bool has_input(const struct ssh_connection *connection)
 /* False without memory. */
 static bool begin(struct ssh_connection *connection)
 {
-    static const struct console_ops CONSOLE_OPS = {client_write, client_busy, client_pause,
-                                                   client_finish_visit};
+    static const struct console_ops CONSOLE_OPS = {.write = client_write,
+                                                   .busy = client_busy,
+                                                   .pause = client_pause,
+                                                   .finish = client_finish_visit};
     static const struct remote_command_ops REMOTE_COMMAND_OPS = {
         client_write, client_say, client_busy, client_pause, client_finish};
 
     if (!connection->command_line) {
-        connection->ansi = ansi_viewer_new(connection->client, connection->terminal_type,
-                                           connection->window, &CONSOLE_OPS, connection);
+        const struct console_traits traits = {.type = connection->terminal_type,
+                                              .software = ssh_get_clientbanner(connection->session),
+                                              .window = connection->window};
+
+        connection->ansi = ansi_viewer_open(connection->client, &traits, &CONSOLE_OPS, connection);
         return connection->ansi != NULL;
     }
     connection->command = remote_command_new(connection->client, connection->command_line,

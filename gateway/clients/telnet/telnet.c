@@ -90,8 +90,10 @@ static void begin_visit(void *owner)
     greeting_hurry(&connection->greeting);
     if (!client->listener->login && !login_anonymously(client, NULL))
         return;
-    connection->ansi =
-        ansi_viewer_new(client, connection->greeting.type, window_of(connection), &OPS, connection);
+    const struct console_traits traits = {.type = connection->greeting.type,
+                                          .window = window_of(connection)};
+
+    connection->ansi = ansi_viewer_open(client, &traits, &OPS, connection);
     if (!connection->ansi)
         client_dismiss(client, true, OUT_OF_MEMORY);
     pass_on_typed(connection);
@@ -138,6 +140,18 @@ static void on_wire_data(void *owner, struct span bytes)
     }
 }
 
+/* What was typed before it goes first. */
+static void on_wire_command(void *owner, uint8_t command)
+{
+    struct telnet_connection *connection = owner;
+
+    if (!connection->ansi || (command != WIRE_BREAK && command != WIRE_INTERRUPT))
+        return;
+    pass_on_typed(connection);
+    ansi_viewer_interrupt(connection->ansi,
+                          command == WIRE_BREAK ? SESSION_BREAK : SESSION_INTERRUPT);
+}
+
 static void on_wire_option(void *owner, enum wire_side side, uint8_t option, bool enabled)
 {
     struct telnet_connection *connection = owner;
@@ -179,6 +193,7 @@ static void on_ready(void *owner)
 {
     static const struct wire_events EVENTS = {.send = on_wire_send,
                                               .data = on_wire_data,
+                                              .command = on_wire_command,
                                               .option = on_wire_option,
                                               .subnegotiation = on_wire_subnegotiation};
     struct telnet_connection *connection = owner;
