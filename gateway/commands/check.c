@@ -26,7 +26,7 @@ static void print_listener(const struct listener_config *listener)
     char address[ADDRESS_TEXT_SIZE];
 
     printf("  %-7s %-22s %-19s ", listener_protocol_name(listener->protocol),
-           address_format(&listener->address, address), login);
+           listener_place(listener, address), login);
     print_targets(&listener->targets);
 }
 
@@ -61,6 +61,8 @@ static void print_host(const struct host_config *host)
     printf("\nHost %s: %s ", host->name, host->type->name);
     if (host->listens)
         printf("dialling in to %s", address_format(&host->listen, local));
+    else if (host->serial.device)
+        printf("on %s", host->serial.device);
     else if (remote->port == 0)
         fputs("at each row's own address", stdout);
     else
@@ -114,12 +116,11 @@ static enum exit_status run(int argc, char **argv)
             return command_bad_option(argv, option);
         path = optarg;
     }
-    if (!path)
-        return command_misused(argv[0], "name the file with -c FILE");
     if (optind < argc)
         return command_misused(argv[0], "unexpected argument '%s'", argv[optind]);
 
-    struct config *config = command_load_config(path);
+    path = command_config_path(argv[0], path);
+    struct config *config = path ? command_load_config(path) : NULL;
     if (!config)
         return EXIT_USAGE;
     print_config(config);
@@ -133,10 +134,9 @@ static enum exit_status run(int argc, char **argv)
 const struct command check_command = {
     .name = "check",
     .summary = "Check a configuration file, and show what it means",
-    .help = "Usage: termgate check -c FILE\n\n"
+    .help = "Usage: termgate check [-c FILE]\n\n"
             "Reports every error in the file and exits with 2, or prints its listeners, terminal\n"
             "tables, users and limits. It reads the keys and certificates that the file names.\n"
-            "It creates nothing, opens no port and dials no host.\n\n"
-            "  -c, --config FILE  the configuration file\n",
+            "It creates nothing, opens no port and dials no host.\n\n" CONFIG_OPTION_HELP,
     .run = run,
 };

@@ -1,7 +1,10 @@
 #include "gateway/commands/command.h"
 
+#include <errno.h>
 #include <getopt.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
 
 enum exit_status command_misused(const char *name, const char *format, ...)
 {
@@ -29,6 +32,33 @@ void command_print_errors(struct buf *errors)
     if (buf_len(errors) > 0)
         fwrite(buf_span(errors).data, 1, buf_len(errors), stderr);
     buf_clear(errors);
+}
+
+/* One that cannot be looked at counts, so that the reason is given and no other file is taken. */
+static bool may_exist(const char *path)
+{
+    struct stat status;
+
+    return lstat(path, &status) == 0 || errno != ENOENT;
+}
+
+const char *command_config_path(const char *name, const char *given)
+{
+    static const char *const DEFAULTS[] = {"termgate.json", "/etc/termgate/termgate.json"};
+    const char *named = getenv("TERMGATE_CONFIG");
+
+    if (given)
+        return given;
+    if (named && named[0])
+        return named;
+    for (size_t i = 0; i < COUNT_OF(DEFAULTS); i++)
+        if (may_exist(DEFAULTS[i]))
+            return DEFAULTS[i];
+    command_misused(name,
+                    "there is no ./%s or %s. Make one with 'termgate init', or name one with -c "
+                    "FILE or TERMGATE_CONFIG",
+                    DEFAULTS[0], DEFAULTS[1]);
+    return NULL;
 }
 
 struct config *command_load_config(const char *path)

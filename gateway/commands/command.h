@@ -22,5 +22,15 @@ enum exit_status command_bad_option(char **argv, int getopt_result);
 /* Prints to stderr, and clears the buffer. */
 void command_print_errors(struct buf *errors);
 
+#define CONFIG_OPTION_HELP                                                                         \
+    "  -c, --config FILE  the configuration; without it $TERMGATE_CONFIG, else\n"                  \
+    "                     ./termgate.json, else /etc/termgate/termgate.json\n"
+
+/*
+ * The file that the command `name` works on: `given` by -c, or else the default. NULL, after a
+ * complaint, if there is none.
+ */
+const char *command_config_path(const char *name, const char *given);
+
 /* Loads a configuration file, or prints its faults and returns NULL. */
 struct config *command_load_config(const char *path);

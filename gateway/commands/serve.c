@@ -24,8 +24,10 @@ static enum exit_status run(int argc, char **argv)
             return command_bad_option(argv, option);
         path = optarg;
     }
-    if (argc - optind != (path ? 0 : 1))
+    if (argc - optind > (path ? 0 : 1))
         return command_misused(argv[0], "give either -c FILE or one URL");
+    if (optind == argc && !(path = command_config_path(argv[0], path)))
+        return EXIT_USAGE;
 
     struct config *config = path ? command_load_config(path) : load_url(argv[optind]);
     if (!config)
@@ -37,7 +39,7 @@ const struct command serve_command = {
     .name = "serve",
     .summary = "Run the gateway",
     .help =
-        "Usage: termgate serve -c FILE\n"
+        "Usage: termgate serve [-c FILE]\n"
         "       termgate serve tn3270://HOST:PORT\n"
         "       termgate serve mode4a://HOST:PORT\n"
         "       termgate serve telegraph://HOST:PORT\n"
@@ -47,7 +49,6 @@ const struct command serve_command = {
         "\n"
         "With a URL in place of a file, it serves that one host on loopback, without login:\n"
         "ssh on port 2222, telnet on 2323 and tls on 9992.\n"
-        "\n"
-        "  -c, --config FILE  the configuration\n",
+        "\n" CONFIG_OPTION_HELP,
     .run = run,
 };

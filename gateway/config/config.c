@@ -3,7 +3,6 @@
 #include <ctype.h>
 #include <openssl/ssl.h>
 #include <stdlib.h>
-#include <strings.h>
 
 #include "gateway/config/sections.h"
 
@@ -46,6 +45,7 @@ void config_release(struct config *config)
     for (size_t i = 0; i < config->user_count; i++)
         for (size_t k = 0; k < config->users[i].ssh_key_count; k++)
             ssh_key_free(config->users[i].ssh_keys[k]);
+    index_clear(&config->names);
     arena_free(&shared->arena);
     free(shared);
 }
@@ -61,18 +61,17 @@ bool config_is_name(const char *text)
 
 const struct host_config *config_find_host(const struct config *config, const char *name)
 {
-    for (size_t i = 0; i < config->host_count; i++)
-        if (strcasecmp(config->hosts[i].name, name) == 0)
-            return &config->hosts[i];
-    return NULL;
+    size_t at;
+
+    return index_find(&config->names, config->hosts, name, &at) ? &config->hosts[at] : NULL;
 }
 
 const struct user_config *config_find_user(const struct config *config, const char *name)
 {
-    for (size_t i = 0; i < config->user_count; i++)
-        if (strcmp(config->users[i].name, name) == 0)
-            return &config->users[i];
-    return NULL;
+    size_t at;
+    bool found = index_find(&config->names, config->users, name, &at);
+
+    return found && strcmp(config->users[at].name, name) == 0 ? &config->users[at] : NULL;
 }
 
 bool config_mouse(const struct host_config *host, const struct user_config *user)

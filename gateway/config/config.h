@@ -11,7 +11,9 @@
 #include <libssh/libssh.h>
 #include <openssl/types.h>
 
+#include "gateway/config/index.h"
 #include "gateway/net/address.h"
+#include "gateway/net/serial.h"
 #include "protocols/base/buf.h"
 #include "protocols/telegraph/charset.h"
 
@@ -47,7 +49,8 @@ enum listener_protocol {
 struct listener_config {
     enum listener_protocol protocol;
     union address address;
-    bool login; /* false for "auth": "none" */
+    struct serial_settings serial; /* its `device` is NULL but on a serial line */
+    bool login;                    /* false for "auth": "none" */
     struct targets targets;
     const char *certificate, *key, *client_ca, *host_key;
     struct networks proxy_protocol; /* those trusted to send a PROXY header */
@@ -95,12 +98,19 @@ struct host_type {
 /* The program's own table, in main.c. It ends with a row whose name is NULL. */
 extern const struct host_type host_types[];
 
+/* The "keys" of a host or a user. */
+struct bindings_config {
+    const struct key_binding *bindings;
+    size_t count;
+};
+
 struct host_config {
     const char *name;
     const char *description; /* never NULL */
     const char *banner;
     const struct host_type *type;
     struct endpoint address;
+    struct serial_settings serial; /* its `device` is NULL but on a serial line */
     SSL_CTX *tls;
     const char *tls_name;           /* what the certificate must be for, in place of `address` */
     const uint8_t *tls_fingerprint; /* of the only certificate to accept, or NULL */
@@ -108,6 +118,7 @@ struct host_config {
     union address listen;
     struct networks allow; /* who may dial in; empty only if `listen` is on loopback */
     bool record, mouse;
+    struct bindings_config keys;
     struct row_config *rows; /* never empty: without a table, the type's default */
     size_t row_count;
     const void *settings; /* the host type's own */
@@ -122,6 +133,7 @@ struct user_config {
     ssh_key *ssh_keys;
     size_t ssh_key_count;
     struct targets targets;
+    struct bindings_config keys;
     bool shared;           /* each connection is a person of its own */
     bool has_mouse, mouse; /* see config_mouse() */
 };
@@ -158,11 +170,13 @@ struct config {
     const char *banner;
     const struct config_path *paths; /* all but `path` and `state_dir`; one may be there twice */
     bool log_json, confine;
+    struct index names; /* private: of hosts, users and rows */
 };
 
 /*
  * Both give a configuration with one reference, or NULL with a line in `errors` for each fault.
- * They read files, and may run on any thread.
+ * A configuration may come with lines too, which are warnings. They read files, and may run on any
+ * thread.
  */
 struct config *config_load(const char *path, struct buf *errors);
 struct config *config_from_url(const char *url, struct buf *errors);
@@ -187,6 +201,13 @@ const struct user_config *config_find_user(const struct config *config, const ch
 bool config_mouse(const struct host_config *host, const struct user_config *user);
 
 const char *listener_protocol_name(enum listener_protocol protocol);
+
+/* Its serial device, or else its address, which is written to `text`. */
+const char *listener_place(const struct listener_config *listener,
+                           char text[static ADDRESS_TEXT_SIZE]);
+
+/* Whether they have one protocol and one place. */
+bool listener_is_same(const struct listener_config *a, const struct listener_config *b);
 
 /* What follows http:// or https://, or NULL if it starts with neither. */
 const char *origin_site(const char *origin);

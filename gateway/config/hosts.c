@@ -26,16 +26,43 @@ static bool overlap(const struct row_config *a, const struct row_config *b)
            strcasecmp(a->label, b->label) == 0;
 }
 
-static void report_overlap(struct value value, const struct host_config *host, size_t earlier,
-                           const struct row_config *row)
+static void report_overlaps(struct value value, const struct host_config *host,
+                            const struct row_config *row)
 {
     int digits = host->type->number_digits;
     char number[CONFIG_NAME_SIZE];
 
-    snprintf(number, sizeof number, digits > 0 ? "%0*X" : "%0*u", digits,
-             MAX_OF(row->first, host->rows[earlier].first));
-    value_fault(value, "overlaps terminals[%zu], which has %s too", earlier,
-                row->kind == ROW_NUMBERED ? number : row->label);
+    for (size_t i = 0; i < host->row_count; i++) {
+        if (!overlap(row, &host->rows[i]))
+            continue;
+        snprintf(number, sizeof number, digits > 0 ? "%0*X" : "%0*u", digits,
+                 MAX_OF(row->first, host->rows[i].first));
+        value_fault(value, "overlaps terminals[%zu], which has %s too", i,
+                    row->kind == ROW_NUMBERED ? number : row->label);
+    }
+}
+
+/* Whether the row is worth comparing with all before it. `end` is past their highest number. */
+static bool may_overlap(struct reader *reader, const struct host_config *host,
+                        const struct row_config *row, unsigned *end)
+{
+    if (row->kind != ROW_NUMBERED)
+        return row->label && reader_repeats(reader, host, row->label);
+    bool below = row->first < *end;
+    *end = MAX_OF(*end, row->last + 1);
+    return below;
+}
+
+static void claim_row_name(struct value name, const struct host_config *host,
+                           const struct row_config *row)
+{
+    size_t earlier;
+
+    if (index_find(&name.reader->config->names, host->rows, row->name, &earlier))
+        value_fault(name, "repeated name; terminals[%zu] is called \"%s\"", earlier,
+                    host->rows[earlier].name);
+    else
+        reader_name(name.reader, host->rows, row->name, host->row_count);
 }
 
 static void read_row(struct value value, const struct host_config *host, struct row_config *row)
@@ -53,15 +80,8 @@ static void read_row(struct value value, const struct host_config *host, struct 
     row->users = users_read_names(object_optional(&object, "users"), &row->user_count);
     read_watchers(object_optional(&object, "watchers"), name, row);
     object_close(&object);
-
-    for (size_t i = 0; i < host->row_count; i++) {
-        const struct row_config *earlier = &host->rows[i];
-
-        if (overlap(row, earlier))
-            report_overlap(value, host, i, row);
-        if (row->name && earlier->name && strcasecmp(row->name, earlier->name) == 0)
-            value_fault(name, "repeated name; terminals[%zu] is called \"%s\"", i, earlier->name);
-    }
+    if (row->name)
+        claim_row_name(name, host, row);
 }
 
 static void read_table(struct value list, struct host_config *host)
@@ -70,11 +90,19 @@ static void read_table(struct value list, struct host_config *host)
         host->rows = reader_allocate(list.reader, 1, sizeof *host->rows);
         if (host->rows)
             host->rows[host->row_count++] = host->type->syntax->default_row;
+        if (host->rows && host->serial.device)
+            host->rows[0].last = 0;
         return;
     }
     host->rows = value_allocate_items(list, sizeof *host->rows, "row");
-    for (; host->rows && host->row_count < value_count(list); host->row_count++)
-        read_row(value_item(&list, host->row_count), host, &host->rows[host->row_count]);
+    for (unsigned end = 0; host->rows && host->row_count < value_count(list); host->row_count++) {
+        struct value item = value_item(&list, host->row_count);
+        struct row_config *row = &host->rows[host->row_count];
+
+        read_row(item, host, row);
+        if (may_overlap(list.reader, host, row, &end))
+            report_overlaps(item, host, row);
+    }
 }
 
 /* As `openssl x509 -fingerprint -sha256` prints it, with or without its label and its colons. */
@@ -149,7 +177,13 @@ static void read_listen(struct object *object, struct value listen, struct host_
 /* Who dials whom. */
 static void read_link(struct object *object, struct host_config *host)
 {
-    if (host->type->syntax->may_listen) {
+    const struct host_syntax *syntax = host->type->syntax;
+
+    if (syntax->has_device && syntax->has_device(object)) {
+        object_refuse(object, "tls", "a serial line has no TLS");
+        return;
+    }
+    if (syntax->may_listen) {
         struct value listen = object_optional(object, "listen");
 
         if (listen.json) {
@@ -160,7 +194,7 @@ static void read_link(struct object *object, struct host_config *host)
     }
     struct value address = object_optional(object, "address");
 
-    address.required = !host->type->syntax->may_lack_address;
+    address.required = !syntax->may_lack_address;
     value_endpoint(address, &host->address);
     read_tls(object_optional(object, "tls"), host);
 }
@@ -213,7 +247,7 @@ void hosts_read(struct value section)
         host->name = object_claim_name(&object, &entry);
         if (!host->name)
             return;
-        config->host_count++;
+        reader_name(section.reader, config->hosts, host->name, config->host_count++);
         read_host(entry.value, host);
     }
     if (config->hosts && config->host_count == 0)

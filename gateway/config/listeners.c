@@ -1,4 +1,5 @@
 #include <ctype.h>
+#include <stdio.h>
 #include <strings.h>
 
 #include "gateway/config/sections.h"
@@ -13,6 +14,21 @@ static const char *const PROTOCOLS[] = {
 const char *listener_protocol_name(enum listener_protocol protocol)
 {
     return PROTOCOLS[protocol];
+}
+
+const char *listener_place(const struct listener_config *listener,
+                           char text[static ADDRESS_TEXT_SIZE])
+{
+    return listener->serial.device ? listener->serial.device
+                                   : address_format(&listener->address, text);
+}
+
+bool listener_is_same(const struct listener_config *a, const struct listener_config *b)
+{
+    if (a->protocol != b->protocol)
+        return false;
+    return a->serial.device ? strcmp(a->serial.device, b->serial.device) == 0
+                            : address_equal(&a->address, &b->address);
 }
 
 const char *origin_site(const char *origin)
@@ -39,22 +55,32 @@ static bool clash(const union address *a, const union address *b)
             (is_wildcard(a) || is_wildcard(b)));
 }
 
-bool listeners_read_address(struct value value, union address *address)
+static void report_clashes(struct value value, const union address *found)
 {
     const struct config *config = value.reader->config;
     char text[ADDRESS_TEXT_SIZE];
+
+    for (size_t i = 0; i < config->listener_count; i++)
+        if (clash(found, &config->listeners[i].address))
+            value_fault(value, "the port is taken: listeners[%zu] has %s", i,
+                        address_format(&config->listeners[i].address, text));
+    for (size_t i = 0; i < config->host_count; i++)
+        if (clash(found, &config->hosts[i].listen))
+            value_fault(value, "the port is taken: hosts.%s listens on %s", config->hosts[i].name,
+                        address_format(&config->hosts[i].listen, text));
+}
+
+bool listeners_read_address(struct value value, union address *address)
+{
+    static const char PORTS = 0;
+    char port[sizeof "65535"];
     union address found;
 
     if (!value_address(value, &found))
         return false;
-    for (size_t i = 0; i < config->listener_count; i++)
-        if (clash(&found, &config->listeners[i].address))
-            value_fault(value, "the port is taken: listeners[%zu] has %s", i,
-                        address_format(&config->listeners[i].address, text));
-    for (size_t i = 0; i < config->host_count; i++)
-        if (clash(&found, &config->hosts[i].listen))
-            value_fault(value, "the port is taken: hosts.%s listens on %s", config->hosts[i].name,
-                        address_format(&config->hosts[i].listen, text));
+    snprintf(port, sizeof port, "%u", address_port(&found));
+    if (reader_repeats(value.reader, &PORTS, port))
+        report_clashes(value, &found);
     *address = found;
     return true;
 }

@@ -140,7 +140,8 @@ bool object_next(const struct object *object, struct entry *entry)
 const char *object_claim_name(const struct object *object, const struct entry *entry)
 {
     const char *name = entry->name;
-    void *first = find(object, name, NULL);
+    bool repeats = reader_repeats(object->value.reader, object->value.json, name);
+    void *first = repeats ? find(object, name, NULL) : entry->position;
 
     if (!config_is_name(name))
         value_fault(entry->value, "expected " CONFIG_NAME_RULE);

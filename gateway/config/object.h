@@ -7,7 +7,7 @@
 
 #include "gateway/config/value.h"
 
-enum { OBJECT_KEYS_MAX = 32 };
+enum { OBJECT_KEYS_MAX = 48 };
 
 struct object {
     struct value value;

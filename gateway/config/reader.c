@@ -22,30 +22,72 @@ void arena_free(struct arena *arena)
     }
 }
 
-void reader_fault(struct reader *reader, unsigned long line, const char *format, ...)
+bool reader_is_full(const struct reader *reader)
+{
+    return buf_room(reader->errors) < 3 * 2 * FAULT_SIZE + 2 * SUMMARY_SIZE;
+}
+
+PRINTF_LIKE(4, 0)
+static void tell(struct reader *reader, unsigned long line, const char *kind, const char *format,
+                 va_list arguments)
 {
     char message[FAULT_SIZE];
-    va_list arguments;
 
-    reader->faults++;
-    if (buf_room(reader->errors) < 3 * 2 * FAULT_SIZE + 2 * SUMMARY_SIZE) {
-        reader->faults_untold++;
-        return;
-    }
-    va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
-    va_end(arguments);
-
     utf8_append_printable(reader->errors, span_of_text(reader->source), FAULT_SIZE / 2);
     if (line > 0)
         buf_printf(reader->errors, ":%lu", line);
-    buf_append_text(reader->errors, ": ");
+    buf_printf(reader->errors, ": %s", kind);
     utf8_append_printable(reader->errors, span_of_text(message), FAULT_SIZE);
     buf_append_u8(reader->errors, '\n');
 }
 
+void reader_fault(struct reader *reader, unsigned long line, const char *format, ...)
+{
+    va_list arguments;
+
+    reader->faults++;
+    if (reader_is_full(reader)) {
+        reader->faults_untold++;
+        return;
+    }
+    va_start(arguments, format);
+    tell(reader, line, "", format, arguments);
+    va_end(arguments);
+}
+
+/* Warnings leave most of the room to faults. */
+void reader_warn(struct reader *reader, unsigned long line, const char *format, ...)
+{
+    va_list arguments;
+
+    if (reader_is_full(reader) || buf_len(reader->errors) > CONFIG_ERRORS_MAX / 4)
+        return;
+    va_start(arguments, format);
+    tell(reader, line, "warning: ", format, arguments);
+    va_end(arguments);
+}
+
+bool reader_repeats(struct reader *reader, const void *scope, const char *name)
+{
+    size_t position;
+
+    if (index_find(&reader->seen, scope, name, &position))
+        return true;
+    if (!index_add(&reader->seen, scope, name, 0))
+        reader_fault(reader, 0, "out of memory");
+    return false;
+}
+
+void reader_name(struct reader *reader, const void *array, const char *name, size_t position)
+{
+    if (!index_add(&reader->config->names, array, name, position))
+        reader_fault(reader, 0, "out of memory");
+}
+
 bool reader_finish(struct reader *reader)
 {
+    index_clear(&reader->seen);
     if (reader->faults_untold > 0)
         buf_printf(reader->errors, "... and %zu more\n", reader->faults_untold);
     return reader->faults == 0;

@@ -20,13 +20,28 @@ struct reader {
     struct arena *arena;   /* lives as long as `config` */
     struct buf *errors;
     size_t faults, faults_untold;
+    struct index seen; /* see reader_repeats() */
 };
 
 /* Adds `SOURCE:LINE: MESSAGE` to the errors, without control characters. Line 0 is left out. */
 void reader_fault(struct reader *reader, unsigned long line, const char *format, ...)
     PRINTF_LIKE(3, 4);
 
-/* Says how many faults found no room among the errors. True if there was no fault at all. */
+/* The same for what does not keep the file from loading. */
+void reader_warn(struct reader *reader, unsigned long line, const char *format, ...)
+    PRINTF_LIKE(3, 4);
+
+/* Whether further faults are only counted, so that their words are not worth any work. */
+bool reader_is_full(const struct reader *reader);
+
+/* Whether it was asked about this name in this `scope` before. */
+bool reader_repeats(struct reader *reader, const void *scope, const char *name);
+
+/* Enters the element of `array` in the configuration's `names`. */
+void reader_name(struct reader *reader, const void *array, const char *name, size_t position);
+
+/* Ends the reading. Says how many faults found no room among the errors. True if there was no fault
+ * at all. */
 bool reader_finish(struct reader *reader);
 
 /* These take from the arena, and give NULL after a fault. The first gives zeroed memory. */

@@ -13,6 +13,9 @@ struct host_syntax {
     /* The loader does not insist on `address`: the type knows when rows can stand in for it. */
     bool may_lack_address;
 
+    /* Optional. Whether `address` is a serial device, which read_host() then reads. */
+    bool (*has_device)(struct object *object);
+
     /* Fills `settings`. */
     void (*read_host)(struct object *object, struct host_config *host);
 

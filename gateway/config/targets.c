@@ -1,5 +1,4 @@
 #include <stdio.h>
-#include <strings.h>
 
 #include "gateway/config/sections.h"
 #include "gateway/config/spelling.h"
@@ -12,7 +11,7 @@ static const struct host_config *find_host(struct value value, const char *name)
 
     if (host)
         return host;
-    for (size_t i = 0; i < config->host_count; i++)
+    for (size_t i = 0; i < config->host_count && !reader_is_full(value.reader); i++)
         spelling_offer(&spelling, config->hosts[i].name);
     value_reject(value, "the name of one of \"hosts\"", spelling.nearest);
     return NULL;
@@ -22,15 +21,13 @@ static const char *find_terminal(struct value value, const struct host_config *h
                                  const char *name)
 {
     struct spelling spelling = {.typed = name};
+    size_t found;
 
-    for (size_t i = 0; i < host->row_count; i++) {
-        const char *known = host->rows[i].name;
-
-        if (known && strcasecmp(known, name) == 0)
-            return known;
-        if (known)
-            spelling_offer(&spelling, known);
-    }
+    if (index_find(&value.reader->config->names, host->rows, name, &found))
+        return host->rows[found].name;
+    for (size_t i = 0; i < host->row_count && !reader_is_full(value.reader); i++)
+        if (host->rows[i].name)
+            spelling_offer(&spelling, host->rows[i].name);
     value_reject(value, "the \"name\" of one of that host's terminals after the slash",
                  spelling.nearest);
     return NULL;

@@ -141,6 +141,7 @@ void users_declare(struct value section)
 
         if (!name)
             return;
+        reader_name(section.reader, config->users, name, config->user_count);
         config->users[config->user_count++].name = name;
     }
 }
@@ -163,7 +164,7 @@ static const char *read_user_name(struct value value)
 
     if (!spelling.typed || config_find_user(config, spelling.typed))
         return spelling.typed;
-    for (size_t i = 0; i < config->user_count; i++)
+    for (size_t i = 0; i < config->user_count && !reader_is_full(value.reader); i++)
         spelling_offer(&spelling, config->users[i].name);
     value_reject(value, EXPECTED, spelling.nearest);
     return NULL;

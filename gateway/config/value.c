@@ -24,6 +24,17 @@ void value_fault(struct value value, const char *format, ...)
                  message);
 }
 
+void value_warn(struct value value, const char *format, ...)
+{
+    char message[PHRASE_SIZE + PHRASE_SIZE / 2];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    reader_warn(value.reader, value.line, "%s%s%s", value.path, value.path[0] ? ": " : "", message);
+}
+
 static const char *describe_kind(const json_t *json)
 {
     switch (json_typeof(json)) {

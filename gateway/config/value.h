@@ -25,6 +25,9 @@ struct value {
 /* Reports a fault at the value's place. */
 void value_fault(struct value value, const char *format, ...) PRINTF_LIKE(2, 3);
 
+/* The same for what does not keep the file from loading. */
+void value_warn(struct value value, const char *format, ...) PRINTF_LIKE(2, 3);
+
 /* Reports what was found, what was `expected`, and the `nearest` word unless it is NULL. */
 void value_reject(struct value value, const char *expected, const char *nearest);
 
