@@ -10,7 +10,7 @@
 
 #include "protocols/base/buf.h"
 
-enum { PAINTER_COLUMNS_MAX = 132 };
+enum { PAINTER_COLUMNS_MAX = 1000 };
 
 enum ink {
     INK_DEFAULT,

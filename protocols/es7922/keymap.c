@@ -40,13 +40,13 @@ static const struct named_stroke named[] = {
     {"Enter", "Enter", SEND(AID_ENTER)},
     {"Clear", "Ctrl+C", SEND(AID_CLEAR)},
     {"Reset", "Ctrl+R", DO(RESET)},
-    {"Attn", NULL, DO(ATTN)},
+    {"Attn", "Ctrl+A, Alt+A", DO(ATTN)},
     {"SysReq", NULL, SEND(AID_SYSREQ)},
     {"EraseEOF", "Ctrl+K", DO(ERASE_EOF)},
-    {"EraseInput", NULL, DO(ERASE_INPUT)},
+    {"EraseInput", "Ctrl+U", DO(ERASE_INPUT)},
     {"Dup", NULL, DO(DUP)},
     {"FieldMark", NULL, DO(FIELD_MARK)},
-    {"NewLine", NULL, DO(NEW_LINE)},
+    {"NewLine", "Ctrl+N, Alt+N", DO(NEW_LINE)},
     {"Tab", "Tab", DO(TAB)},
     {"BackTab", "Shift+Tab", DO(BACK_TAB)},
     {"Home", "Home", DO(HOME)},
@@ -57,6 +57,10 @@ static const struct named_stroke named[] = {
     {"Repaint", "Ctrl+L", DO(REPAINT)},
     {"Cyrillic", "Ctrl+Alt+F2", ALPHABET(true)},
     {"Latin", "Ctrl+Alt+F1", ALPHABET(false)},
+    {"Up", "Up", DO(UP)},
+    {"Down", "Down", DO(DOWN)},
+    {"Left", "Left", DO(LEFT)},
+    {"Right", "Right", DO(RIGHT)},
 };
 
 /* How the `es7927` keymap differs from that table, where it is not that PF13 to PF24 have no key.
@@ -70,24 +74,31 @@ static const struct {
     {"FieldEnd", NULL},
 };
 
-struct binding {
+struct default_key {
     uint8_t code, modifiers;
     uint32_t value;
     struct stroke stroke;
 };
 
 /* These come before the standard ones. */
-static const struct binding es7927[] = {
+static const struct default_key es7927[] = {
     {KEY_FUNCTION, KEY_SHIFT, 1, SEND(0x7B)},
     {KEY_FUNCTION, KEY_SHIFT, 2, SEND(0x7C)},
     {KEY_END, 0, 0, DO(ERASE_EOF)},
     {KEY_ESCAPE, 0, 0, DO(DETACH)},
 };
 
-static const struct binding standard[] = {
+static const struct default_key standard[] = {
     {KEY_FUNCTION, KEY_CTRL | KEY_ALT, 1, ALPHABET(false)},
     {KEY_FUNCTION, KEY_CTRL | KEY_ALT, 2, ALPHABET(true)},
     {KEY_ENTER, 0, 0, SEND(AID_ENTER)},
+    {KEY_ENTER, KEY_CTRL, 0, SEND(AID_ENTER)},
+    {KEY_ENTER, KEY_SHIFT, 0, DO(NEW_LINE)},
+    {KEY_CHARACTER, KEY_CTRL, 'n', DO(NEW_LINE)},
+    {KEY_CHARACTER, KEY_ALT, 'n', DO(NEW_LINE)},
+    {KEY_CHARACTER, KEY_CTRL, 'a', DO(ATTN)},
+    {KEY_CHARACTER, KEY_ALT, 'a', DO(ATTN)},
+    {KEY_CHARACTER, KEY_CTRL, 'u', DO(ERASE_INPUT)},
     {KEY_FUNCTION, KEY_ALT, 1, SEND(AID_PA1)},
     {KEY_FUNCTION, KEY_ALT, 2, SEND(AID_PA2)},
     {KEY_FUNCTION, KEY_ALT, 3, SEND(AID_PA3)},
@@ -143,10 +154,10 @@ static unsigned pf_number(const struct key *key)
     return key->code == KEY_PAGE_DOWN ? 8 : 0;
 }
 
-static bool find_binding(const struct binding *bindings, size_t count, const struct key *key,
+static bool find_binding(const struct default_key *bindings, size_t count, const struct key *key,
                          struct stroke *stroke)
 {
-    for (const struct binding *binding = bindings; binding < bindings + count; binding++) {
+    for (const struct default_key *binding = bindings; binding < bindings + count; binding++) {
         if (binding->code == key->code && binding->modifiers == key->modifiers &&
             (binding->value == 0 || binding->value == key->value)) {
             *stroke = binding->stroke;
@@ -189,7 +200,8 @@ static struct stroke click(const struct key *key)
 /* Terminals that call Shift+F1 F13 are understood too. */
 static bool translate_for_es7927(const struct key *key, unsigned pf, struct stroke *stroke)
 {
-    const struct key shifted = {pf - FUNCTION_KEYS, KEY_FUNCTION, KEY_SHIFT, false};
+    const struct key shifted = {
+        .value = pf - FUNCTION_KEYS, .code = KEY_FUNCTION, .modifiers = KEY_SHIFT};
 
     return find_binding(es7927, COUNT_OF(es7927), pf > FUNCTION_KEYS ? &shifted : key, stroke);
 }
@@ -206,12 +218,16 @@ bool keymap_translate(const struct keymap *keymap, const struct key *key,
             return false;
     }
     if (key_is_text(key))
-        *stroke = keymap_character(
-            keymap->cyrillic && !key->pasted ? russian_key(key->value) : key->value, page);
+        *stroke = keymap_character(keymap->cyrillic && !key->pasted && !key->literal
+                                       ? russian_key(key->value)
+                                       : key->value,
+                                   page);
     else if (key->pasted && key->code == KEY_ENTER)
         *stroke = (struct stroke)DO(NEW_LINE);
     else if (key->code == KEY_CLICK)
         *stroke = click(key);
+    else if (key->code == KEY_SPECIAL && key->value < COUNT_OF(named))
+        *stroke = named[key->value].stroke;
     else if (pf > 0)
         *stroke = named[pf - 1].stroke;
     else if (!find_binding(standard, COUNT_OF(standard), key, stroke))

@@ -92,6 +92,11 @@ static uint16_t style_of(const struct cell *cell, const struct cell *field)
     return (uint16_t)style;
 }
 
+uint16_t render_field_style(const struct cell *field)
+{
+    return style_of(field, field);
+}
+
 struct renderer render_start(const struct screen *screen, const struct font *font)
 {
     static const struct cell unformatted = {0};

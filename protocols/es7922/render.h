@@ -24,7 +24,10 @@ struct renderer render_start(const struct screen *screen, const struct font *fon
 /* Gives a glyph for each column of the next row. A hidden field comes out blank. */
 void render_row(struct renderer *renderer, struct glyph *glyphs);
 
-enum { RENDER_TEXT_MAX = 27 * (3 * SCREEN_COLUMNS_MAX + 1) + 1 };
+/* How a character looks that is typed into the field with this attribute. */
+uint16_t render_field_style(const struct cell *field);
+
+enum { RENDER_TEXT_MAX = 3 * 16383 + 128 };
 
 /* Each row as a line of UTF-8, without its trailing blanks. */
 void render_text(const struct screen *screen, const struct font *font, struct buf *out);

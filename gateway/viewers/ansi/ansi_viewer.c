@@ -269,6 +269,24 @@ void ansi_viewer_reconnect(struct ansi_viewer *ansi, struct window window, void 
     ansi_viewer_refresh(ansi);
 }
 
+const struct session *ansi_viewer_session(const struct ansi_viewer *ansi)
+{
+    return ansi->viewer.session;
+}
+
+bool ansi_viewer_types_at_screen(const struct ansi_viewer *ansi)
+{
+    const struct session *session = ansi->viewer.session;
+
+    return ansi->page == &session_page && session && session->screen && !session->blocked &&
+           !session->ending && !ansi->stalled && key_decode_patience_ms(&ansi->decoder) == 0;
+}
+
+bool ansi_viewer_binds(const struct ansi_viewer *ansi UNUSED, const struct key *key UNUSED)
+{
+    return false;
+}
+
 void ansi_viewer_free(struct ansi_viewer *ansi, const struct farewell *farewell)
 {
     if (!ansi)

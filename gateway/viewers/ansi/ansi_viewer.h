@@ -16,6 +16,10 @@ struct console_ops {
     void (*pause)(void *owner, bool paused);
     /* Optional. All has been written, and the client will hang up by itself once it has read it. */
     void (*finish)(void *owner, bool failed);
+    /* Optional. Lines from the gateway that must stay out of a binary stream, or else be lost. */
+    void (*aside)(void *owner, struct span text);
+    /* Optional. A 3270 screen has been painted, even if that took no bytes. */
+    void (*painted)(void *owner);
 };
 
 enum console_kind {
@@ -61,6 +65,15 @@ void ansi_viewer_interrupt(struct ansi_viewer *ansi, enum session_signal signal)
  * now on. While a client is away its front end should be `busy`, and drop what is written.
  */
 void ansi_viewer_reconnect(struct ansi_viewer *ansi, struct window window, void *owner);
+
+/* The session that the client uses or watches, or NULL. */
+const struct session *ansi_viewer_session(const struct ansi_viewer *ansi);
+
+/* Whether the next key goes straight to a 3270 screen, which stands whole at the top left. */
+bool ansi_viewer_types_at_screen(const struct ansi_viewer *ansi);
+
+/* Whether one of the configuration's `keys` would take the place of this one. */
+bool ansi_viewer_binds(const struct ansi_viewer *ansi, const struct key *key);
 
 /*
  * With a farewell, says it and puts the terminal back as it was found. With NULL the connection

@@ -81,6 +81,8 @@ static void paint(struct viewer *viewer)
     /* Not a dismissal, which would close the session under its driver. */
     if (!painted_screen_paint(&ansi_of(viewer)->painted, viewer) && viewer->role == VIEWER_USER)
         session_end(viewer->session, OUT_OF_MEMORY);
+    if (ansi_of(viewer)->console.ops->painted)
+        ansi_of(viewer)->console.ops->painted(ansi_of(viewer)->console.owner);
 }
 
 static void notice(struct viewer *viewer, const char *sentence)
