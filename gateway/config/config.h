@@ -119,7 +119,8 @@ struct host_config {
     struct networks allow; /* who may dial in; empty only if `listen` is on loopback */
     bool record, mouse;
     struct bindings_config keys;
-    struct row_config *rows; /* never empty: without a table, the type's default */
+    const struct batch_config *batch; /* its reader and printers, or NULL */
+    struct row_config *rows;          /* never empty: without a table, the type's default */
     size_t row_count;
     const void *settings; /* the host type's own */
 };
