@@ -34,9 +34,9 @@ if(TERMGATE_FUZZ)
 endif()
 
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(TELNET REQUIRED IMPORTED_TARGET libtelnet)
+pkg_check_modules(PROTOCOLS REQUIRED IMPORTED_TARGET libtelnet unibilium)
 pkg_check_modules(GATEWAY REQUIRED IMPORTED_TARGET libuv openssl jansson libssh libcrypt
-                  libarchive libseccomp unibilium cairo)
+                  libarchive libseccomp cairo)
 find_package(ZLIB REQUIRED)
 find_package(BZip2 REQUIRED)
 find_library(UNISTRING unistring REQUIRED)
@@ -45,7 +45,7 @@ find_library(UNISTRING unistring REQUIRED)
 file(GLOB_RECURSE PROTOCOL_SOURCES CONFIGURE_DEPENDS protocols/*.c)
 add_library(protocols STATIC ${PROTOCOL_SOURCES})
 target_include_directories(protocols PUBLIC ${PROJECT_SOURCE_DIR})
-target_link_libraries(protocols PUBLIC PkgConfig::TELNET ZLIB::ZLIB BZip2::BZip2 ${UNISTRING})
+target_link_libraries(protocols PUBLIC PkgConfig::PROTOCOLS ZLIB::ZLIB BZip2::BZip2 ${UNISTRING})
 
 # All of the program but main(), so that tests can link it.
 file(GLOB_RECURSE GATEWAY_SOURCES CONFIGURE_DEPENDS gateway/*.c)

@@ -32,6 +32,7 @@ RUN groupadd --gid 10001 termgate \
  && useradd --uid 10001 --gid termgate --home-dir /var/lib/termgate --shell /usr/sbin/nologin termgate \
  && apt-get update \
  && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends /tmp/termgate.deb \
+    ncurses-term \
  && rm -rf /tmp/termgate.deb /var/lib/apt/lists/*
 COPY docker/termgate.json /etc/termgate/
 RUN chmod 644 /etc/termgate/termgate.json

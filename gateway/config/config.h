@@ -14,6 +14,7 @@
 #include "gateway/config/index.h"
 #include "gateway/net/address.h"
 #include "gateway/net/serial.h"
+#include "protocols/ansi/binding.h"
 #include "protocols/base/buf.h"
 #include "protocols/telegraph/charset.h"
 
@@ -98,12 +99,6 @@ struct host_type {
 /* The program's own table, in main.c. It ends with a row whose name is NULL. */
 extern const struct host_type host_types[];
 
-/* The "keys" of a host or a user. */
-struct bindings_config {
-    const struct key_binding *bindings;
-    size_t count;
-};
-
 struct host_config {
     const char *name;
     const char *description; /* never NULL */
@@ -118,7 +113,7 @@ struct host_config {
     union address listen;
     struct networks allow; /* who may dial in; empty only if `listen` is on loopback */
     bool record, mouse;
-    struct bindings_config keys;
+    struct bindings keys;
     const struct batch_config *batch; /* its reader and printers, or NULL */
     struct row_config *rows;          /* never empty: without a table, the type's default */
     size_t row_count;
@@ -134,7 +129,7 @@ struct user_config {
     ssh_key *ssh_keys;
     size_t ssh_key_count;
     struct targets targets;
-    struct bindings_config keys;
+    struct bindings keys;
     bool shared;           /* each connection is a person of its own */
     bool has_mouse, mouse; /* see config_mouse() */
 };

@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <strings.h>
 
+#include "gateway/config/bindings.h"
 #include "gateway/config/sections.h"
 #include "gateway/config/syntax.h"
 #include "gateway/net/tls.h"
@@ -221,6 +222,7 @@ static void read_host(struct value value, struct host_config *host)
         host->description = "";
     value_flag(object_optional(&object, "record"), &host->record);
     value_flag(object_optional(&object, "mouse"), &host->mouse);
+    bindings_read(object_optional(&object, "keys"), &host->keys);
     host->banner = banner_read(object_optional(&object, "banner"));
 
     /* Only the type knows which other keys there are. */

@@ -3,6 +3,7 @@
 #include <openssl/evp.h>
 #include <stdio.h>
 
+#include "gateway/config/bindings.h"
 #include "gateway/config/sections.h"
 #include "gateway/config/spelling.h"
 
@@ -122,6 +123,7 @@ static void read_user(struct value value, struct user_config *user)
     read_ssh_keys(object_optional(&object, "ssh_keys"), user);
     targets_read(object_optional(&object, "hosts"), &user->targets);
     value_flag(object_optional(&object, "shared"), &user->shared);
+    bindings_read(object_optional(&object, "keys"), &user->keys);
     user->has_mouse = value_flag(object_optional(&object, "mouse"), &user->mouse);
     object_close(&object);
 }
