@@ -10,6 +10,23 @@
 
 enum { PATIENCE_SECONDS = 60 };
 
+static enum exit_status take_argument(struct remote_request *request, int argc, char **argv,
+                                      const char *name)
+{
+    struct buf text = buf_over(request->argument, sizeof request->argument - 1);
+
+    if (optind == argc || !argv[optind][0])
+        return command_misused(argv[0], "%s is missing", name);
+    buf_append_text(&text, argv[optind++]);
+    while (strcmp(name, REMOTE_TEXT) == 0 && optind < argc) {
+        buf_append_u8(&text, ' ');
+        buf_append_text(&text, argv[optind++]);
+    }
+    if (buf_failed(&text) || strchr(request->argument, '\n'))
+        return command_misused(argv[0], "%s must be one line of at most %d bytes", name, WALL_MAX);
+    return EXIT_DONE;
+}
+
 enum exit_status remote_parse(struct remote_request *request, int argc, char **argv,
                               const char *argument, bool takes_json)
 {
@@ -17,7 +34,7 @@ enum exit_status remote_parse(struct remote_request *request, int argc, char **a
                                      {takes_json ? "json" : NULL, no_argument, NULL, 'j'},
                                      {0}};
 
-    *request = (struct remote_request){.verb = argv[0], .argument = ""};
+    *request = (struct remote_request){.verb = argv[0]};
     for (int option; (option = getopt_long(argc, argv, ":c:", options, NULL)) != -1;) {
         if (option == 'c')
             request->config_path = optarg;
@@ -26,31 +43,46 @@ enum exit_status remote_parse(struct remote_request *request, int argc, char **a
         else
             return command_bad_option(argv, option);
     }
-    if (!request->config_path)
-        return command_misused(argv[0], "name the gateway's file with -c FILE");
-    if (argument && optind == argc)
-        return command_misused(argv[0], "%s is missing", argument);
-    if (argument)
-        request->argument = argv[optind++];
+    if (argument && take_argument(request, argc, argv, argument) != EXIT_DONE)
+        return EXIT_USAGE;
     if (optind < argc)
         return command_misused(argv[0], "unexpected argument '%s'", argv[optind]);
-    if (strchr(request->argument, '\n') || strlen(request->argument) > CONTROL_REQUEST_MAX / 2)
-        return command_misused(argv[0], "that is no %s", argument);
-    return EXIT_DONE;
+    request->config_path = command_config_path(argv[0], request->config_path);
+    return request->config_path ? EXIT_DONE : EXIT_USAGE;
+}
+
+static int connect_in(const char *state_dir, const char *config_path)
+{
+    struct sockaddr_un address;
+
+    return control_socket_locate(&address, state_dir, config_path)
+               ? control_socket_connect(&address)
+               : -1;
+}
+
+bool remote_is_running(const char *config_path)
+{
+    struct buf errors = buf_with_cap(CONFIG_ERRORS_MAX);
+    char *state_dir = config_load_state_dir(config_path, &errors);
+    int fd = state_dir ? connect_in(state_dir, config_path) : -1;
+    bool running = fd >= 0 || (state_dir && errno == EACCES);
+
+    if (fd >= 0)
+        close(fd);
+    free(state_dir);
+    buf_clear(&errors);
+    return running;
 }
 
 static enum exit_status call(const struct remote_request *request, int *fd)
 {
     struct buf errors = buf_with_cap(CONFIG_ERRORS_MAX);
     char *state_dir = config_load_state_dir(request->config_path, &errors);
-    struct sockaddr_un address;
 
     command_print_errors(&errors);
     if (!state_dir)
         return EXIT_USAGE;
-    bool located = control_socket_locate(&address, state_dir, request->config_path);
-    *fd = located ? control_socket_connect(&address) : -1;
-
+    *fd = connect_in(state_dir, request->config_path);
     if (*fd < 0 && errno == EACCES)
         fprintf(stderr, "termgate %s: only the gateway's owner may open its socket in %s\n",
                 request->verb, state_dir);

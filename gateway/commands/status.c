@@ -63,6 +63,22 @@ static void print_hosts(const json_t *hosts)
     }
 }
 
+static void print_reasons(const json_t *hosts)
+{
+    const json_t *host, *terminal;
+    size_t i, j;
+
+    json_array_foreach (hosts, i, host) {
+        json_array_foreach (json_object_get(host, "terminals"), j, terminal) {
+            const char *label = json_string_value(json_object_get(terminal, "terminal"));
+
+            if (json_object_get(terminal, "reason"))
+                printf("%s%s%s is blocked: %s\n", text_of(host, "name"), label ? "/" : "",
+                       label ? label : "", text_of(terminal, "reason"));
+        }
+    }
+}
+
 static void print_duration(long long seconds)
 {
     printf("  %3lld:%02lld:%02lld", seconds / 3600, seconds / 60 % 60, seconds % 60);
@@ -99,6 +115,7 @@ static void print_tables(const json_t *status)
     const json_t *sessions = json_object_get(status, "sessions");
 
     print_hosts(json_object_get(status, "hosts"));
+    print_reasons(json_object_get(status, "hosts"));
     if (json_array_size(sessions) > 0)
         print_sessions(sessions);
     else
@@ -132,8 +149,8 @@ static enum exit_status run(int argc, char **argv)
 const struct command status_command = {
     .name = "status",
     .summary = "Show the hosts, terminals and sessions of the running gateway",
-    .help = "Usage: termgate status -c FILE [--json]\n\n"
-            "Exits with 1 if no gateway is running with that file.\n\n" REMOTE_OPTION_HELP
+    .help = "Usage: termgate status [-c FILE] [--json]\n\n"
+            "Exits with 1 if no gateway is running with that file.\n\n" CONFIG_OPTION_HELP
             "      --json         print JSON in place of the tables\n",
     .run = run,
 };

@@ -1,10 +1,15 @@
 #include "gateway/login/client.h"
 
+#include <openssl/rand.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "gateway/login/login.h"
 #include "gateway/net/timer.h"
+
+#define ADDRESS_FULL "Too many sessions are open from your address."
+
+enum { REFUSALS_AT_ONCE = 10, REFUSAL_MS = 1000 };
 
 struct list clients = LIST_EMPTY_AT(clients);
 
@@ -51,17 +56,41 @@ void client_dismiss(struct client *client, bool failed, const char *format, ...)
         client->session_ops->close(client->session, client->farewell.sentence);
 }
 
+void client_expel(struct client *client, bool failed, const char *sentence)
+{
+    client_dismiss(client, failed, "%s", sentence);
+    client->farewell.final = true;
+}
+
+void client_log_refusal(struct client *client, const char *event, const char *format, ...)
+{
+    uint64_t now = timer_now_ms(), due = MAX_OF(client->quiet_until_ms, now) + REFUSAL_MS;
+    char text[2 * SENTENCE_SIZE];
+    va_list arguments;
+
+    if (due - now > REFUSALS_AT_ONCE * (uint64_t)REFUSAL_MS) {
+        client->refusals_unlogged++;
+        return;
+    }
+    client->quiet_until_ms = due;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    log_warning(event, &client->subject, "%s", text);
+}
+
 /* The timer is not moved for each key. It looks at the time of the last one when it expires. */
 static void watch_idleness(struct client *client)
 {
-    if (client->session && client->session_ops->is_busy(client->session))
+    /* A command has a timeout of its own, or ends with the session that it works on. */
+    if (client->runs_command || client->watcher ||
+        (client->session && client->session_ops->is_busy(client->session)))
         client_touch(client);
 
     unsigned seconds = client->config->limits.idle_seconds;
     uint64_t limit = seconds * UINT64_C(1000), idle = timer_now_ms() - client->active_ms;
 
-    /* A command that stalls ends with the session that it works on. */
-    if (seconds == 0 || client->runs_command)
+    if (seconds == 0)
         timer_stop(client->timer);
     else if (idle < limit)
         timer_start(client->timer, limit - idle);
@@ -98,8 +127,8 @@ static void make_room_to_log_in(void)
 static void make_room_at_the_menu(void)
 {
     LIST_EACH (struct client, client, &clients, link) {
-        if (client->admitted && !client->leaving && !client->session) {
-            client_dismiss(client, true, "The gateway is full, and needs this place.");
+        if (client->admitted && !client->leaving && !client->session && !client->watcher) {
+            client_expel(client, true, "The gateway is full, and needs this place.");
             return;
         }
     }
@@ -150,6 +179,9 @@ struct client *client_new(struct config *config, const struct listener_config *l
 
 void client_free(struct client *client)
 {
+    if (client->refusals_unlogged > 0)
+        log_warning("refusals_unlogged", &client->subject, "%u more were left out of the log",
+                    client->refusals_unlogged);
     log_info("disconnected", &client->subject, "%s",
              client->farewell.sentence[0] ? client->farewell.sentence : "The connection closed.");
     login_cancel(client);
@@ -163,22 +195,102 @@ void client_free(struct client *client)
     free(client);
 }
 
-bool client_admit(struct client *client, const struct user_config *user)
+static bool address_is_full(const struct client *client)
 {
-    const struct limits *limits = &client->config->limits;
+    return !client->local &&
+           client->address_record->admitted >= client->config->limits.sessions_per_address;
+}
 
-    if (!client->local && client->address_record->admitted >= limits->sessions_per_address)
-        client_dismiss(client, true, "Too many sessions are open from your address.");
-    if (client->leaving)
-        return false;
-    if (admitted_count >= limits->sessions + UNSEATED_SPARE)
+/* For a client that does not count at present. */
+static void seat(struct client *client)
+{
+    if (admitted_count >= client->config->limits.sessions + UNSEATED_SPARE)
         make_room_at_the_menu();
-    count(client, -1);
     client->admitted = true;
+    client->leaving = false;
     count(client, 1);
-    client->user = user;
     client_touch(client);
     watch_idleness(client);
+}
+
+/* Once a person, always one: what was a visitor's does not pass to the account at a reload. */
+static void set_user(struct client *client, const struct user_config *user)
+{
+    static uint64_t last_person;
+
+    client->user = user;
+    if (!user || !user->shared || client->person != 0)
+        return;
+    if (last_person == 0 && RAND_bytes((unsigned char *)&last_person, sizeof last_person) == 1)
+        last_person >>= 2;
+    client->person = ++last_person;
+}
+
+bool client_admit(struct client *client, const struct user_config *user)
+{
+    if (address_is_full(client))
+        client_dismiss(client, true, ADDRESS_FULL);
+    if (client->leaving)
+        return false;
+    count(client, -1);
+    set_user(client, user);
+    seat(client);
+    return true;
+}
+
+/* Leaves what the connection has proved and asked for. */
+static void forget_use(struct client *client)
+{
+    client->runs_command = false;
+    client->commanded = 0;
+    client->tell = NULL;
+    client->farewell = (struct farewell){0};
+    client->arrived_ms = timer_now_ms();
+    client_renumber(client);
+}
+
+struct client *client_fork(const struct client *parent, const char **refusal)
+{
+    bool holds = parent->admitted && !parent->farewell.final;
+
+    *refusal = holds ? ADDRESS_FULL : ACCESS_WITHDRAWN;
+    if (!holds || address_is_full(parent))
+        return NULL;
+
+    struct client *client = malloc(sizeof *client);
+    struct timer *timer = client ? timer_new(on_timer, client) : NULL;
+    *refusal = OUT_OF_MEMORY;
+    if (!timer) {
+        free(client);
+        return NULL;
+    }
+    *client = *parent;
+    client->timer = timer;
+    client->session = NULL;
+    client->watcher = NULL;
+    client->parked = false;
+    client->link_target = client->page_url = NULL;
+    client->refusals_unlogged = 0;
+    client->subject.address = client->address;
+    client->subject.user = client->name;
+    config_retain(client->config);
+    config_retain(client->listener_owner);
+    client->address_record->references++;
+    forget_use(client);
+    seat(client);
+    list_append(&clients, &client->link);
+    return client;
+}
+
+bool client_recycle(struct client *client)
+{
+    if (!client->admitted || client->farewell.final)
+        return false;
+    if (!client->leaving)
+        count(client, -1);
+    client->leaving = true;
+    forget_use(client);
+    seat(client);
     return true;
 }
 
@@ -192,32 +304,50 @@ static void follow_listener(struct client *client, struct config *config)
     for (size_t i = 0; i < config->listener_count; i++) {
         const struct listener_config *listener = &config->listeners[i];
 
-        if (listener->protocol == client->listener->protocol &&
-            address_equal(&listener->address, &client->listener->address)) {
+        if (listener_is_same(listener, client->listener)) {
             client->listener = listener;
+            client->listener_closed = false;
             config_release(client->listener_owner);
             client->listener_owner = config_retain(config);
             return;
         }
     }
+    client->listener_closed = true;
     if (!client->admitted)
         client_dismiss(client, true, "This port has been closed.");
+}
+
+/* Whether what let the client in would do so again. `user` is its user as reloaded. */
+static bool proof_holds(struct client *client, const struct user_config *user)
+{
+    if (client->proof == PROOF_NONE)
+        return !client->listener->login && !client->listener_closed;
+    if (!user || (client->listener->client_ca && client->proof == PROOF_PASSWORD))
+        return false;
+    if (client->proof == PROOF_KEY) {
+        client->key = login_find_key(user, client->key);
+        return client->key != NULL;
+    }
+    if (client->proof == PROOF_PASSWORD)
+        return user->password_hash && strcmp(user->password_hash, client->user->password_hash) == 0;
+    if (client->proof == PROOF_HEADER)
+        return client->listener->user_header && !client->listener_closed;
+    return client->listener->client_ca && !client->listener_closed;
 }
 
 void clients_configure(struct config *config)
 {
     LIST_EACH (struct client, client, &clients, link) {
-        bool had_user = client->user != NULL;
+        const struct user_config *user =
+            client->user ? config_find_user(config, client->name) : NULL;
 
         follow_listener(client, config);
-        client->user = had_user ? config_find_user(config, client->name) : NULL;
+        if (client->admitted && !client->farewell.final && !proof_holds(client, user))
+            client_expel(client, true, ACCESS_WITHDRAWN);
+        set_user(client, user);
         config_release(client->config);
         client->config = config_retain(config);
-        if (!client->admitted || client->leaving)
-            continue;
-        if (!client->user && (had_user || client->listener->login))
-            client_dismiss(client, true, ACCESS_WITHDRAWN);
-        else
+        if (client->admitted && !client->leaving)
             watch_idleness(client);
     }
 }

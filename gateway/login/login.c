@@ -23,12 +23,26 @@ void login_failed(struct client *client, const char *why)
     log_warning("login_failed", &client->subject, "%s", why);
 }
 
-static bool succeed(struct client *client, const struct user_config *user, const char *how)
+void login_guessed_wrong(struct client *client, const char *why)
 {
+    login_failed(client, why);
+    if (++client->failed_passwords >= PASSWORD_TRIES)
+        client_expel(client, true, "Too many failed logins.");
+}
+
+static bool succeed(struct client *client, const struct user_config *user, enum proof proof)
+{
+    static const char *const NAMES[] = {[PROOF_KEY] = "key",
+                                        [PROOF_PASSWORD] = "password",
+                                        [PROOF_CERTIFICATE] = "certificate",
+                                        [PROOF_HEADER] = "header"};
+
     if (!client_admit(client, user))
         return false;
+    client->proof = proof;
+    client->failed_passwords = 0;
     login_counters.succeeded++;
-    log_info("login", &client->subject, "by %s", how);
+    log_info("login", &client->subject, "by %s", NAMES[proof]);
     return true;
 }
 
@@ -50,26 +64,44 @@ bool login_by_certificate(struct client *client, const char *common_name)
 
     snprintf(client->name, sizeof client->name, "%s", common_name);
     if (user)
-        return succeed(client, user, "certificate");
+        return succeed(client, user, PROOF_CERTIFICATE);
     login_failed(client, "the certificate names no user");
     client_dismiss(client, true, "This certificate does not belong to a user of the gateway.");
     return false;
 }
 
-bool login_knows_key(const struct client *client, ssh_key key)
+bool login_by_header(struct client *client, const char *name)
 {
-    const struct user_config *user = config_find_user(client->config, client->name);
+    const struct user_config *user = config_find_user(client->config, name);
 
+    snprintf(client->name, sizeof client->name, "%s", name);
+    if (user)
+        return succeed(client, user, PROOF_HEADER);
+    login_failed(client, "the proxy's header names no user");
+    client_dismiss(client, true, "You are signed in, but not as a user of this gateway.");
+    return false;
+}
+
+ssh_key login_find_key(const struct user_config *user, ssh_key key)
+{
     for (size_t i = 0; user && key && i < user->ssh_key_count; i++)
         if (ssh_key_cmp(key, user->ssh_keys[i], SSH_KEY_CMP_PUBLIC) == 0)
-            return true;
-    return false;
+            return user->ssh_keys[i];
+    return NULL;
+}
+
+bool login_knows_key(const struct client *client, ssh_key key)
+{
+    return login_find_key(config_find_user(client->config, client->name), key) != NULL;
 }
 
 bool login_by_key(struct client *client, ssh_key key)
 {
-    if (login_knows_key(client, key))
-        return succeed(client, config_find_user(client->config, client->name), "key");
+    const struct user_config *user = config_find_user(client->config, client->name);
+
+    client->key = login_find_key(user, key);
+    if (client->key)
+        return succeed(client, user, PROOF_KEY);
     login_failed(client, "unknown key");
     return false;
 }
@@ -100,13 +132,10 @@ static void on_checked(void *owner, const char *matched_hash)
                  strcmp(matched_hash, user->password_hash) == 0;
 
     client->check = NULL;
-    if (right) {
-        succeed(client, user, "password");
-    } else {
-        login_failed(client, "wrong password or unknown user");
-        if (++client->failed_passwords == PASSWORD_TRIES)
-            client_dismiss(client, true, "Too many failed logins.");
-    }
+    if (right)
+        succeed(client, user, PROOF_PASSWORD);
+    else
+        login_guessed_wrong(client, "wrong password or unknown user");
     client->checked(client->check_owner, client->admitted);
 }
 

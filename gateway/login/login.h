@@ -20,6 +20,12 @@ bool login_anonymously(struct client *client, const char *wish);
 /* For a client certificate that has been verified. Failure dismisses the client. */
 bool login_by_certificate(struct client *client, const char *common_name);
 
+/* For the name that a trusted proxy has sent. Failure dismisses the client. */
+bool login_by_header(struct client *client, const char *name);
+
+/* The user's own copy of `key`, or NULL. Either may be NULL. */
+ssh_key login_find_key(const struct user_config *user, ssh_key key);
+
 /* Whether the key is one of the claimed user's. It proves nothing by itself. */
 bool login_knows_key(const struct client *client, ssh_key key);
 
@@ -36,3 +42,6 @@ void login_cancel(struct client *client);
 
 /* Logs and counts a failure that a front end has found by itself. */
 void login_failed(struct client *client, const char *why);
+
+/* The same for a wrong secret. The last try dismisses the client. */
+void login_guessed_wrong(struct client *client, const char *why);

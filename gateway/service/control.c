@@ -123,7 +123,8 @@ static void obey(struct caller *caller, const char *verb, const char *argument)
     } ACTIONS[] = {{"status", operator_status},
                    {"kick", operator_kick},
                    {"block", operator_block},
-                   {"unblock", operator_unblock}};
+                   {"unblock", operator_unblock},
+                   {"wall", operator_wall}};
 
     for (size_t i = 0; i < COUNT_OF(ACTIONS); i++) {
         if (strcmp(verb, ACTIONS[i].verb) == 0) {

@@ -9,7 +9,7 @@
 #include <stdbool.h>
 #include <sys/un.h>
 
-enum { CONTROL_DONE = '+', CONTROL_FAILED = '-', CONTROL_REQUEST_MAX = 256 };
+enum { CONTROL_DONE = '+', CONTROL_FAILED = '-', CONTROL_REQUEST_MAX = 1024 };
 
 /*
  * Makes `state_dir` the working folder, since a socket's whole path may be too long for its

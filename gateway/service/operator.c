@@ -5,6 +5,7 @@
 
 #include "gateway/service/status.h"
 #include "gateway/session/viewer.h"
+#include "protocols/base/utf8.h"
 
 #define KICKED "The operator has ended this session."
 
@@ -22,20 +23,17 @@ static bool kick(uint64_t id)
     LIST_EACH (struct client, client, &clients, link) {
         if (client->subject.session == id && !client->leaving) {
             log_info("kicked", &client->subject, "by the operator");
-            client_dismiss(client, true, KICKED);
+            client_expel(client, true, KICKED);
             return true;
         }
     }
-    LIST_EACH (struct host, host, &hosts, link) {
-        LIST_EACH (struct session, session, &host->sessions, in_host) {
-            if (session->subject.session == id) {
-                log_info("kicked", &session->subject, "by the operator");
-                session_abort(session, KICKED);
-                return true;
-            }
-        }
+
+    struct session *session = session_find(id);
+    if (session) {
+        log_info("kicked", &session->subject, "by the operator");
+        session_abort(session, KICKED);
     }
-    return false;
+    return session != NULL;
 }
 
 bool operator_kick(const char *id, struct buf *answer)
@@ -94,4 +92,23 @@ bool operator_block(const char *target, struct buf *answer)
 bool operator_unblock(const char *target, struct buf *answer)
 {
     return set_blocked(target, false, answer);
+}
+
+bool operator_wall(const char *text, struct buf *answer)
+{
+    char message[WALL_MAX + 1];
+    struct buf printable = buf_over(message, WALL_MAX);
+    unsigned told = 0;
+
+    utf8_append_printable(&printable, span_of_text(text), WALL_MAX);
+    message[buf_len(&printable)] = '\0';
+    LIST_EACH (struct client, client, &clients, link) {
+        if (client->tell && !client->leaving) {
+            client->tell(client->teller, message);
+            told++;
+        }
+    }
+    log_info("wall", NULL, "%s", message);
+    buf_printf(answer, "Told %u client%s.\n", told, told == 1 ? "" : "s");
+    return true;
 }

@@ -9,3 +9,4 @@ bool operator_block(const char *target, struct buf *answer);
 bool operator_unblock(const char *target, struct buf *answer);
 
 struct host *operator_find_host(const char *name, struct buf *answer);
+bool operator_wall(const char *text, struct buf *answer);

@@ -3,6 +3,7 @@
 #include <jansson.h>
 
 #include "gateway/net/timer.h"
+#include "gateway/session/fault.h"
 #include "gateway/session/viewer.h"
 
 static const char *unless_empty(const char *text)
@@ -31,14 +32,19 @@ static const char *terminal_state(const struct terminal *terminal)
     return terminal_is_free(terminal) ? "free" : "busy";
 }
 
+static json_t *describe_terminal(const struct terminal *terminal)
+{
+    return json_pack("{s:s?, s:s?, s:s, s:s*}", "terminal", unless_empty(terminal->label), "name",
+                     terminal->row->name, "state", terminal_state(terminal), "reason",
+                     terminal->fault ? fault_reason(terminal->fault) : NULL);
+}
+
 static json_t *describe_host(const struct host *host)
 {
     json_t *terminals = json_array();
 
     LIST_EACH (struct terminal, terminal, &host->terminals, link)
-        terminals = append(
-            terminals, json_pack("{s:s?, s:s?, s:s}", "terminal", unless_empty(terminal->label),
-                                 "name", terminal->row->name, "state", terminal_state(terminal)));
+        terminals = append(terminals, describe_terminal(terminal));
     return json_pack("{s:s, s:s, s:s, s:s, s:i, s:o}", "name", host->config->name, "type",
                      host->config->type->name, "description", host->config->description, "state",
                      host_state_name(host), "sessions", (int)host->session_count, "terminals",
@@ -48,9 +54,11 @@ static json_t *describe_host(const struct host *host)
 static const char *session_state(const struct client *client, const struct session *session)
 {
     if (session)
-        return client ? "attached" : "detached";
+        return session_is_attached(session) ? "attached" : "detached";
     if (!client->admitted)
         return "login";
+    if (client->watcher)
+        return "watching";
     return client->runs_command ? "command" : "menu";
 }
 
@@ -68,6 +76,23 @@ static json_t *describe_session(const struct client *client, const struct sessio
                      session ? unless_empty(subject->terminal) : NULL, "seconds",
                      seconds_since(session ? session->began_ms : client->arrived_ms),
                      "idle_seconds", seconds_since(client ? client->active_ms : session->used_ms));
+}
+
+/* Its host and terminal are those that it looks at. */
+static json_t *describe_watcher(const struct viewer *viewer)
+{
+    const struct session *session = viewer->session;
+    json_t *row = describe_session(viewer->client, NULL);
+    json_t *more =
+        json_pack("{s:s, s:s?, s:o?, s:b}", "host", viewer->host->config->name, "terminal",
+                  unless_empty(session ? session->terminal->label : viewer->row_name), "watching",
+                  session ? json_integer((json_int_t)session->subject.session) : NULL, "keyboard",
+                  session && session->keyboard == viewer);
+
+    if (json_object_update_new(row, more) == 0)
+        return row;
+    json_decref(row);
+    return NULL;
 }
 
 static int append_text(const char *text, size_t len, void *out)
@@ -88,7 +113,8 @@ bool status_append_json(struct buf *out)
     }
     LIST_EACH (struct client, client, &clients, link)
         if (!client->session && !client->leaving)
-            sessions = append(sessions, describe_session(client, NULL));
+            sessions = append(sessions, client->watcher ? describe_watcher(client->watcher)
+                                                        : describe_session(client, NULL));
 
     json_t *status = json_pack("{s:o, s:o}", "hosts", host_list, "sessions", sessions);
     bool appended = status && json_dump_callback(status, append_text, out, JSON_COMPACT) == 0;

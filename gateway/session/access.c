@@ -2,44 +2,14 @@
 
 #include <limits.h>
 #include <stdio.h>
-#include <strings.h>
 
-static bool targets_allow(const struct targets *targets, const struct terminal *terminal)
-{
-    for (size_t i = 0; i < targets->count; i++) {
-        const struct target *target = &targets->items[i];
-
-        if (strcasecmp(target->host, terminal->host->config->name) == 0 &&
-            (!target->name || terminal_is_named(terminal, target->name)))
-            return true;
-    }
-    return !targets->limited;
-}
-
-static bool user_may_use(const struct user_config *user, const struct terminal *terminal)
-{
-    const struct row_config *row = terminal->row;
-
-    if (user && !targets_allow(&user->targets, terminal))
-        return false;
-    for (size_t i = 0; user && i < row->user_count; i++)
-        if (strcmp(row->users[i], user->name) == 0)
-            return true;
-    return row->user_count == 0;
-}
-
-bool access_allows(const struct client *client, const struct terminal *terminal)
-{
-    return client->admitted && !client->leaving &&
-           targets_allow(&client->listener->targets, terminal) &&
-           user_may_use(client->user, terminal);
-}
+#include "gateway/session/internal.h"
 
 static bool is_own(const struct client *client, const struct session *session)
 {
-    return client->user && strcmp(session->user, client->user->name) == 0 && !session->device &&
-           session != client->session && !session->ending &&
-           access_allows(client, session->terminal);
+    return client->user && strcmp(session->user, client->user->name) == 0 &&
+           session->person == client->person && !session->device && session != client->session &&
+           !session->ending && access_allows(client, session->terminal);
 }
 
 /* The most recently used of the client's sessions at HOST or HOST/NAME. */
@@ -51,7 +21,7 @@ static struct session *own_session(const struct client *client, const struct cho
     if (!client->user)
         return NULL;
     LIST_EACH (struct session, session, &place->host->sessions, in_host)
-        if ((session->viewer != NULL) == attached && is_own(client, session) &&
+        if (session_is_attached(session) == attached && is_own(client, session) &&
             terminal_is_named(session->terminal, place->name) &&
             (!latest || session->used_ms > latest->used_ms))
             latest = session;
@@ -61,7 +31,7 @@ static struct session *own_session(const struct client *client, const struct cho
 struct session *access_attached_elsewhere(const struct client *client, const struct host *host)
 {
     LIST_EACH (struct session, session, &host->sessions, in_host)
-        if (session->viewer && is_own(client, session))
+        if (session_is_attached(session) && is_own(client, session))
             return session;
     return NULL;
 }
@@ -83,10 +53,11 @@ static struct session *last_used_at_target(const struct client *client)
     return latest;
 }
 
-struct session *access_live_session(const struct client *client, char refusal[static SENTENCE_SIZE])
+struct session *access_live_session(struct client *client, char refusal[static SENTENCE_SIZE])
 {
     struct session *session = last_used_at_target(client);
 
+    client->commanded = session ? session->subject.session : 0;
     if (!client->user)
         snprintf(refusal, SENTENCE_SIZE, "Commands are only for users who log in.");
     else if (!session)
@@ -117,6 +88,21 @@ static unsigned places_left(const struct host *host)
     return host->session_limit - MIN_OF(host->session_limit, host->session_count);
 }
 
+static void count_in(struct choice *choice, const struct terminal *terminal)
+{
+    choice->name = terminal->row->name;
+    if (terminal_is_free(terminal) && choice->free != UINT_MAX)
+        choice->free = terminal->row->kind == ROW_SHARED ? UINT_MAX : choice->free + 1;
+}
+
+static void complete(const struct client *client, struct choice *choice, bool occupied)
+{
+    choice->free = MIN_OF(choice->free, places_left(choice->host));
+    choice->session = occupied ? own_session(client, choice, false) : NULL;
+    if (occupied && !choice->session && choice->name && choice->free == 0)
+        choice->session = own_session(client, choice, true);
+}
+
 /* False if the client may use no terminal at HOST or HOST/NAME. */
 static bool describe(const struct client *client, struct host *host, const char *name,
                      struct choice *choice)
@@ -125,20 +111,14 @@ static bool describe(const struct client *client, struct host *host, const char 
 
     *choice = (struct choice){.host = host, .name = name};
     LIST_EACH (struct terminal, terminal, &host->terminals, link) {
-        if (!is_open_to(client, terminal, name))
-            continue;
-        allowed = true;
-        choice->name = terminal->row->name;
-        if (terminal_is_free(terminal) && choice->free != UINT_MAX)
-            choice->free = terminal->row->kind == ROW_SHARED ? UINT_MAX : choice->free + 1;
+        if (is_open_to(client, terminal, name)) {
+            allowed = true;
+            count_in(choice, terminal);
+        }
     }
-    if (!allowed)
-        return false;
-    choice->free = MIN_OF(choice->free, places_left(host));
-    choice->session = own_session(client, choice, false);
-    if (!choice->session && name && choice->free == 0)
-        choice->session = own_session(client, choice, true);
-    return true;
+    if (allowed)
+        complete(client, choice, true);
+    return allowed;
 }
 
 static void offer(struct choices *choices, const struct choice *choice)
@@ -147,15 +127,28 @@ static void offer(struct choices *choices, const struct choice *choice)
         choices->items[choices->count++] = *choice;
 }
 
+/* A row's terminals are neighbours in the table, so one pass finds them all. */
 static void offer_named(const struct client *client, struct host *host, struct choices *choices)
 {
-    struct choice choice;
+    struct choice choice = {.host = host};
+    bool occupied = false;
 
-    for (size_t i = 0; i < host->config->row_count; i++) {
-        const char *name = host->config->rows[i].name;
+    LIST_EACH (struct terminal, terminal, &host->terminals, link) {
+        const struct terminal *next = LIST_NEXT(struct terminal, terminal, &host->terminals, link);
 
-        if (name && describe(client, host, name, &choice))
+        if (choices->count == CHOICES_MAX)
+            return;
+        occupied |= terminal->occupants > 0;
+        if (terminal->row->name && is_open_to(client, terminal, terminal->row->name))
+            count_in(&choice, terminal);
+        if (next && next->row == terminal->row)
+            continue;
+        if (choice.name) {
+            complete(client, &choice, occupied);
             offer(choices, &choice);
+        }
+        choice = (struct choice){.host = host};
+        occupied = false;
     }
 }
 
@@ -163,7 +156,8 @@ static void offer_take_overs(const struct client *client, struct host *host,
                              struct choices *choices)
 {
     LIST_EACH (struct session, session, &host->sessions, in_host)
-        if (session->viewer && !session->terminal->row->name && is_own(client, session))
+        if (session_is_attached(session) && !session->terminal->row->name &&
+            is_own(client, session))
             offer(choices, &(struct choice){.host = host, .session = session});
 }
 
@@ -193,13 +187,14 @@ const struct choice *access_only_choice(const struct choices *choices)
 
         /* A session that waits, or one that holds the last terminal, must not be passed over. */
         if (other->host != first->host ||
-            (other->session && !first->session && (!other->session->viewer || first->free == 0)))
+            (other->session && !first->session &&
+             (!session_is_attached(other->session) || first->free == 0)))
             return NULL;
     }
     return first;
 }
 
-bool access_find(const struct client *client, const char *target, struct choice *choice,
+bool access_find(struct client *client, const char *target, struct choice *choice,
                  char refusal[static SENTENCE_SIZE])
 {
     char host_name[CLIENT_NAME_SIZE];
@@ -213,8 +208,7 @@ bool access_find(const struct client *client, const char *target, struct choice 
     snprintf(refusal, SENTENCE_SIZE, "Access to \"%.70s\" is refused: no such host is open to you.",
              target);
     /* What names no host may be a password that was meant for one which has just hung up. */
-    log_warning("access_refused", &client->subject, "asked for %s",
-                host ? target : "an unknown host");
+    client_log_refusal(client, "access_refused", "asked for %s", host ? target : "an unknown host");
     return false;
 }
 
@@ -243,13 +237,17 @@ static bool is_blocked(const struct choice *choice)
 bool access_join(struct viewer *viewer, struct terminal *terminal,
                  char refusal[static SENTENCE_SIZE])
 {
-    if (session_count >= viewer->client->config->limits.sessions)
-        snprintf(refusal, SENTENCE_SIZE, "The gateway is full. Try again later.");
+    if (!access_allows(viewer->client, terminal))
+        snprintf(refusal, SENTENCE_SIZE, ACCESS_WITHDRAWN);
+    else if (terminal_is_blocked(terminal))
+        snprintf(refusal, SENTENCE_SIZE, "The operator has blocked this terminal.");
+    else if (!access_has_room(viewer->client))
+        snprintf(refusal, SENTENCE_SIZE, GATEWAY_FULL);
     else if (!session_open(viewer, terminal))
         snprintf(refusal, SENTENCE_SIZE, OUT_OF_MEMORY);
     else
         return true;
-    log_warning("session_refused", &viewer->client->subject, "%s", refusal);
+    client_log_refusal(viewer->client, "session_refused", "%s", refusal);
     return false;
 }
 
@@ -276,23 +274,6 @@ bool access_enter(struct viewer *viewer, const struct choice *choice,
                  place);
     else
         return access_join(viewer, terminal, refusal);
-    log_warning("session_refused", &client->subject, "%s", refusal);
+    client_log_refusal(client, "session_refused", "%s", refusal);
     return false;
-}
-
-static void review(struct session *session)
-{
-    const struct user_config *user = config_find_user(session->host->whole, session->user);
-
-    if (session->viewer && !access_allows(session->viewer->client, session->terminal))
-        client_dismiss(session->viewer->client, true, ACCESS_WITHDRAWN);
-    else if (!session->viewer && (!user || !user_may_use(user, session->terminal)))
-        session_close(session, ACCESS_WITHDRAWN);
-}
-
-void access_review(void)
-{
-    LIST_EACH (struct host, host, &hosts, link)
-        LIST_EACH (struct session, session, &host->sessions, in_host)
-            review(session);
 }

@@ -11,7 +11,7 @@ void access_list(const struct client *client, struct choices *choices);
 const struct choice *access_only_choice(const struct choices *choices);
 
 /* Reads HOST or HOST/NAME. False, with a sentence, if the client may not go there. */
-bool access_find(const struct client *client, const char *target, struct choice *choice,
+bool access_find(struct client *client, const char *target, struct choice *choice,
                  char refusal[static SENTENCE_SIZE]);
 
 /* Resumes the choice's session or opens one. False, with a sentence, if there is no room. */
@@ -29,10 +29,13 @@ struct session *access_attached_elsewhere(const struct client *client, const str
  * The session that the client's command acts on: the last used of its own, at the place that it
  * asked for, if it did. NULL, with a sentence, if there is none that takes commands.
  */
-struct session *access_live_session(const struct client *client,
-                                    char refusal[static SENTENCE_SIZE]);
+struct session *access_live_session(struct client *client, char refusal[static SENTENCE_SIZE]);
 
 bool access_allows(const struct client *client, const struct terminal *terminal);
 
-/* Ends the sessions that the latest configuration does not allow. */
+/* For a reader or a printer: the client's listener leads to the whole host, and its user to some.
+ */
+bool access_reaches_host(const struct client *client, const struct host *host);
+
+/* Ends the sessions, commands and watching that the latest configuration does not allow. */
 void access_review(void);

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "gateway/session/viewer.h"
+
 const char *choice_name(const struct choice *choice, char text[static CLIENT_NAME_SIZE])
 {
     snprintf(text, CLIENT_NAME_SIZE, "%s%s%s", choice->host->config->name, choice->name ? "/" : "",
@@ -15,7 +17,8 @@ const char *choice_name(const struct choice *choice, char text[static CLIENT_NAM
 const char *choice_room(const struct choice *choice, char text[static CLIENT_NAME_SIZE])
 {
     if (choice->session)
-        snprintf(text, CLIENT_NAME_SIZE, choice->session->viewer ? "take over" : "resume");
+        snprintf(text, CLIENT_NAME_SIZE,
+                 session_is_attached(choice->session) ? "take over" : "resume");
     else if (choice->free == UINT_MAX)
         snprintf(text, CLIENT_NAME_SIZE, "open");
     else
@@ -40,7 +43,7 @@ void choices_forget_sessions(struct choices *choices)
 
     for (size_t i = 0; i < choices->count; i++) {
         struct choice choice = choices->items[i];
-        bool is_take_over = choice.session && choice.session->viewer && !choice.name;
+        bool is_take_over = choice.session && session_is_attached(choice.session) && !choice.name;
 
         choice.session = NULL;
         if (!is_take_over)

@@ -30,7 +30,8 @@ struct host_driver {
 
     /* Optional, for what the sessions of a host share in `host->shared`. False on failure. */
     bool (*start)(struct host *host);
-    /* Optional. The sessions have been closed. Nothing may refer to `host` after this. */
+    /* Optional. The sessions have closed and no logout runs. Nothing may refer to `host` after
+     * this. */
     void (*stop)(struct host *host);
     /* Optional. A reload has replaced `host->config` and the table. `old` lasts for the call. */
     void (*reconfigure)(struct host *host, const struct host_config *old);
@@ -51,6 +52,8 @@ struct host_driver {
 
     /* Optional. */
     void (*interrupt)(struct session *session, enum session_signal signal);
+    /* Optional. Another person has the keyboard now: a line that is being edited is dropped. */
+    void (*keyboard_passed)(struct session *session);
 
     /* For a line: session_can_write() has become true. */
     void (*writable)(struct session *session);
@@ -58,7 +61,8 @@ struct host_driver {
      */
     void (*invalidate)(struct session *session);
 
-    /* Optional. `session->blocked` has changed. While it is set, nothing may be typed at the host. */
+    /* Optional. `session->blocked` has changed. While it is set, nothing may be typed at the host.
+     */
     void (*session_block_changed)(struct session *session);
 
     /* Optional. Describes the key at `index`, counted from 0; false past the last. */

@@ -6,10 +6,15 @@
 
 #include "gateway/log/log.h"
 #include "gateway/log/trace.h"
-#include "gateway/session/driver.h"
-#include "gateway/session/viewer.h"
+#include "gateway/net/timer.h"
+#include "gateway/session/fault.h"
+#include "gateway/session/internal.h"
 
 struct list hosts = LIST_EMPTY_AT(hosts);
+
+/* They take no users, and wait for their logouts. */
+static struct list withdrawn = LIST_EMPTY_AT(withdrawn);
+static void (*all_stopped)(void);
 
 static bool same_name(const char *a, const char *b)
 {
@@ -39,9 +44,25 @@ bool terminal_is_named(const struct terminal *terminal, const char *name)
     return same_name(terminal->row->name, name);
 }
 
-bool terminal_is_blocked(const struct terminal *terminal)
+bool terminal_is_held(const struct terminal *terminal)
 {
     return terminal->blocked || terminal->host->blocked;
+}
+
+bool terminal_is_blocked(const struct terminal *terminal)
+{
+    return terminal_is_held(terminal) || terminal->fault;
+}
+
+void terminal_fault(struct terminal *terminal, const char *why)
+{
+    const char *host = terminal->host->config->name;
+
+    log_error("terminal_blocked", &(struct log_subject){.host = host, .terminal = terminal->label},
+              "%s; it is blocked until 'termgate unblock'", why);
+    if (!terminal->fault)
+        terminal->fault = fault_raise(terminal, why);
+    terminal->blocked |= !terminal->fault;
 }
 
 bool terminal_is_free(const struct terminal *terminal)
@@ -90,6 +111,7 @@ static bool add_terminal(struct host *host, struct list *old, const struct row_c
     terminal->number = number;
     terminal->retired = false;
     memcpy(terminal->label, label, sizeof label);
+    terminal->fault = fault_find(terminal);
     list_append(&host->terminals, &terminal->link);
     return true;
 }
@@ -128,18 +150,57 @@ static void free_host(struct host *host)
     LIST_EACH (struct terminal, terminal, &host->terminals, link)
         free_terminal(terminal);
     list_remove(&host->link);
+    timer_free(host->stop_timer);
     config_release(host->whole);
     free(host);
 }
 
-static void stop_host(struct host *host, const char *reason)
+static void stop_host(void *owner)
 {
-    LIST_EACH (struct session, session, &host->sessions, in_host)
-        session_abort(session, reason);
+    struct host *host = owner;
+
+    if (!host->withdrawn || host->logouts > 0)
+        return;
     if (host->driver->stop)
         host->driver->stop(host);
-    trace_end(&host->trace);
     free_host(host);
+    if (all_stopped && list_is_empty(&withdrawn))
+        all_stopped();
+}
+
+static void withdraw_host(struct host *host, const char *reason)
+{
+    watchers_leave_host(host, reason);
+    LIST_EACH (struct session, session, &host->sessions, in_host)
+        session_abort(session, reason);
+    trace_end(&host->trace);
+    host->withdrawn = true;
+    list_remove(&host->link);
+    list_append(&withdrawn, &host->link);
+    stop_host(host);
+}
+
+void host_logout_began(struct host *host)
+{
+    host->logouts++;
+}
+
+void host_logout_ended(struct host *host)
+{
+    if (--host->logouts == 0 && host->withdrawn)
+        timer_start(host->stop_timer, 0);
+}
+
+/* A host that comes back before its logouts have run still knows which terminals they hold. */
+static struct host *find_to_continue(const struct host_config *config)
+{
+    LIST_EACH (struct host, host, &withdrawn, link) {
+        if (same_name(host->config->name, config->name) && host->config->type == config->type) {
+            host->withdrawn = false;
+            return host;
+        }
+    }
+    return host_find(config->name);
 }
 
 static bool start_host(struct config *whole, const struct host_config *config)
@@ -152,10 +213,13 @@ static bool start_host(struct config *whole, const struct host_config *config)
     host->config = config;
     host->driver = config->type->driver;
     list_init(&host->terminals);
+    host->stop_timer = timer_new(stop_host, host);
     list_init(&host->sessions);
+    list_init(&host->watchers);
     list_init(&host->trace.tracers);
     list_append(&hosts, &host->link);
-    if (lay_out_terminals(host) && (!host->driver->start || host->driver->start(host)))
+    if (host->stop_timer && lay_out_terminals(host) &&
+        (!host->driver->start || host->driver->start(host)))
         return true;
     free_host(host);
     return false;
@@ -182,15 +246,16 @@ bool hosts_configure(struct config *config)
 {
     bool all_running = true;
 
+    faults_load(config->state_dir);
     LIST_EACH (struct host, host, &hosts, link) {
         const struct host_config *next = config_find_host(config, host->config->name);
 
         if (!next || next->type != host->config->type)
-            stop_host(host, "This host has been withdrawn.");
+            withdraw_host(host, "This host has been withdrawn.");
     }
     for (size_t i = 0; i < config->host_count; i++) {
         const struct host_config *next = &config->hosts[i];
-        struct host *host = host_find(next->name);
+        struct host *host = find_to_continue(next);
 
         if (host ? change_host(host, config, next) : start_host(config, next))
             continue;
@@ -203,7 +268,16 @@ bool hosts_configure(struct config *config)
 void hosts_stop(void)
 {
     LIST_EACH (struct host, host, &hosts, link)
-        stop_host(host, "The gateway is shutting down.");
+        withdraw_host(host, "The gateway is shutting down.");
+    faults_flush();
+}
+
+void hosts_when_stopped(void (*done)(void))
+{
+    if (list_is_empty(&withdrawn))
+        done();
+    else
+        all_stopped = done;
 }
 
 struct host *host_find(const char *name)
@@ -253,9 +327,14 @@ bool host_block(struct host *host, const char *name, bool blocked)
             name && (terminal_is_named(terminal, name) || same_name(name, terminal->label));
 
         /* Unblocking a host unblocks all of it. */
-        if (named || (!name && !blocked))
-            terminal->blocked = blocked;
         found |= named;
+        if (!named && (name || blocked))
+            continue;
+        terminal->blocked = blocked;
+        if (!blocked) {
+            fault_clear(terminal->fault);
+            terminal->fault = NULL;
+        }
     }
     LIST_EACH (struct session, session, &host->sessions, in_host)
         session_follow_block(session);

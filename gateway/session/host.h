@@ -25,6 +25,7 @@ struct terminal {
     char label[CONFIG_NAME_SIZE]; /* what the host calls it, such as "0700"; empty if it picks */
     unsigned occupants;           /* sessions, and holds by the driver */
     bool blocked, retired;
+    struct fault *fault; /* what keeps it from every new user until `unblock`, or NULL */
 };
 
 /* What `status` and the metrics report. A driver keeps those that apply to it. */
@@ -42,6 +43,7 @@ struct host {
     const struct host_driver *driver;
     struct list terminals;
     struct list sessions;
+    struct list watchers;
     struct trace trace;
     unsigned session_count;
     unsigned session_limit; /* set by the driver; 0 for none */
@@ -49,6 +51,11 @@ struct host {
     bool blocked;
     struct host_counters counters;
     void *shared; /* the driver's */
+
+    /* private */
+    unsigned logouts;
+    struct timer *stop_timer;
+    bool withdrawn;
 };
 
 /* In the order of the file. */
@@ -57,8 +64,18 @@ extern struct list hosts;
 /* Starts, changes and stops hosts to match `config`. False if one could not start; it is logged. */
 bool hosts_configure(struct config *config);
 
-/* Closes every session and stops every host. */
+/* Closes every session, and stops each host once its logouts have run. */
 void hosts_stop(void);
+
+/* Calls `done` when no host is left, which may be at once. */
+void hosts_when_stopped(void (*done)(void));
+
+/*
+ * Around a logout that outlasts its session. A host that is withdrawn, or a gateway that stops,
+ * waits for it, so it must end by a deadline of its own.
+ */
+void host_logout_began(struct host *host);
+void host_logout_ended(struct host *host);
 
 struct host *host_find(const char *name);
 struct terminal *host_find_terminal(const struct host *host, unsigned number);
@@ -74,7 +91,16 @@ bool host_block(struct host *host, const char *name, bool blocked);
 bool terminal_is_named(const struct terminal *terminal, const char *name);
 
 bool terminal_is_free(const struct terminal *terminal);
+/* By the operator, which also holds the sessions that are there. */
+bool terminal_is_held(const struct terminal *terminal);
+/* By the operator, or by a fault. */
 bool terminal_is_blocked(const struct terminal *terminal);
+
+/*
+ * Blocks a terminal that may still be logged in, across restarts too, until `unblock`, which the
+ * driver learns of by `block_changed`. `why` goes to the log and `status`.
+ */
+void terminal_fault(struct terminal *terminal, const char *why);
 
 /* Keeps a terminal from the next user, as a session does, until it is vacated as often. */
 void terminal_occupy(struct terminal *terminal);

@@ -7,7 +7,7 @@ static bool takes_input(struct viewer *viewer)
 {
     struct session *session = viewer->session;
 
-    if (viewer != session->keyboard)
+    if (viewer != session->keyboard || viewer->client->leaving)
         return false;
     session->used_ms = timer_now_ms();
     if (viewer != session->viewer)

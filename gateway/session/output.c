@@ -9,26 +9,28 @@ static bool is_ready(const struct viewer *viewer)
     return viewer && viewer->ops->can_write(viewer);
 }
 
-void viewer_attach(struct viewer *viewer, struct session *session)
+void viewer_rewind(struct viewer *viewer)
 {
+    const struct session *session = viewer->session;
     /* A row is left for the gateway's own line above. */
     unsigned lines = MAX_OF(viewer->window.rows, 2U) - 1;
-    bool exact = viewer->role != VIEWER_WATCHER && session->input == SESSION_BINARY;
 
-    viewer->session = session;
     viewer->stale = true;
+    viewer->reader = session->input == SESSION_BINARY
+                         ? (struct history_reader){.place = session->history.end}
+                         : history_last_lines(&session->history, lines);
+}
+
+void viewer_attach(struct viewer *viewer, struct session *session)
+{
+    viewer->session = session;
     viewer->alarm = false;
-    viewer->reader = exact ? (struct history_reader){.place = session->history.end}
-                           : history_last_lines(&session->history, lines);
+    viewer_rewind(viewer);
     list_append(&session->viewers, &viewer->in_session);
 }
 
 void viewer_detach(struct viewer *viewer)
 {
-    struct session *session = viewer->session;
-
-    if (session->keyboard == viewer)
-        session->keyboard = session->viewer;
     list_remove(&viewer->in_session);
     viewer->session = NULL;
 }
@@ -96,19 +98,11 @@ bool session_can_write(const struct session *session)
            (session->last_write || (is_ready(user) && !is_behind(user)));
 }
 
-static bool has_watchers(const struct session *session)
-{
-    LIST_EACH (struct viewer, viewer, &session->viewers, in_session)
-        if (viewer->role == VIEWER_WATCHER)
-            return true;
-    return false;
-}
-
 /* For all but the user. It goes by pieces that the history holds, so a quick watcher misses none.
  */
 static void publish(struct session *session, struct span bytes)
 {
-    size_t most = has_watchers(session) ? HISTORY_MAX : bytes.len;
+    size_t most = session->watcher_count > 0 ? HISTORY_MAX : bytes.len;
 
     while (bytes.len > 0) {
         struct span piece = span_split(&bytes, most);
@@ -231,7 +225,7 @@ void viewer_redraw(struct viewer *viewer)
 
 void session_follow_block(struct session *session)
 {
-    if (session->blocked == terminal_is_blocked(session->terminal))
+    if (session->blocked == terminal_is_held(session->terminal))
         return;
     session->blocked = !session->blocked;
     if (driver_of(session)->session_block_changed)
@@ -245,6 +239,14 @@ void session_follow_block(struct session *session)
         viewer_redraw(viewer);
     if (session->device)
         session_want_input(session);
+}
+
+void output_announce_audience(struct session *session)
+{
+    struct viewer *user = session->viewer;
+
+    if (user && user->ops->audience_changed && !session->ending)
+        user->ops->audience_changed(user);
 }
 
 void output_finish(struct session *session)

@@ -6,10 +6,20 @@
 
 #include "gateway/net/timer.h"
 #include "gateway/session/internal.h"
+#include "gateway/session/watch.h"
 
 enum { SILENCE_MS = 3000 };
 
 unsigned session_count;
+
+struct session *session_find(uint64_t number)
+{
+    LIST_EACH (struct host, host, &hosts, link)
+        LIST_EACH (struct session, session, &host->sessions, in_host)
+            if (session->subject.session == number)
+                return session;
+    return NULL;
+}
 
 static bool is_awaited(const struct session *session)
 {
@@ -24,6 +34,7 @@ static void attach(struct session *session, struct viewer *viewer)
     viewer_attach(viewer, session);
     session->viewer = session->keyboard = viewer;
     session->device = viewer->device;
+    session->person = viewer->client->person;
     session->used_ms = timer_now_ms();
     memcpy(session->address, viewer->client->address, sizeof session->address);
     viewer->client->session = session;
@@ -41,6 +52,7 @@ static struct viewer *let_go(struct session *session)
     struct viewer *viewer = session->viewer;
 
     if (viewer) {
+        share_take_keyboard(session);
         viewer_detach(viewer);
         viewer->client->session = NULL;
         viewer->cut_off = !session->hung_up;
@@ -65,6 +77,7 @@ static void destroy(struct session *session)
 /* The user's viewer has been let go. */
 static void close_for_the_rest(struct session *session)
 {
+    watchers_leave_session(session);
     LIST_EACH (struct viewer, viewer, &session->viewers, in_session) {
         viewer_detach(viewer);
         viewer->ops->ended(viewer, session->sentence, session->connected);
@@ -169,6 +182,7 @@ bool session_open(struct viewer *viewer, struct terminal *terminal)
              session->window.rows);
     if (session->config->record && !session->device)
         session_ops.record(session);
+    watchers_greet_session(session);
     return true;
 }
 
@@ -187,7 +201,8 @@ void session_resume(struct viewer *viewer, struct session *session)
 
 bool session_can_linger(const struct session *session)
 {
-    return session->user[0] && !session->device && session->host->whole->limits.linger_seconds > 0;
+    return session->user[0] && session->person == 0 && !session->device &&
+           session->host->whole->limits.linger_seconds > 0;
 }
 
 void session_detach(struct session *session)

@@ -12,7 +12,7 @@
 #include "gateway/session/host.h"
 #include "protocols/telnet/record.h"
 
-enum { SESSION_WRITE_MAX = 64 * 1024 };
+enum { SESSION_WRITE_MAX = 64 * 1024, SHARE_CODE_SIZE = 20 + 1 };
 
 struct window {
     unsigned columns, rows;
@@ -29,8 +29,9 @@ enum session_input {
 struct session_screen {
     const struct station *station;
     const struct font *font;
-    bool cyrillic; /* the keyboard's alphabet */
-    bool held;     /* a command has the keyboard */
+    bool cyrillic;  /* the keyboard's alphabet */
+    bool held;      /* a command has the keyboard */
+    bool keys_wait; /* typed keys have yet to reach the screen */
 };
 
 struct session {
@@ -52,6 +53,9 @@ struct session {
     struct list viewers;
     struct viewer *viewer;   /* the user's own among them; NULL while detached */
     struct viewer *keyboard; /* the one that types: the user's, unless it has been lent */
+    unsigned watcher_count;
+    char share_code[SHARE_CODE_SIZE]; /* empty unless it is being shared */
+    uint64_t person;                  /* as its client's */
     struct history history;
     struct timer *timer; /* for the host's silence, for lingering, or for the end */
     uint64_t began_ms, used_ms;

@@ -29,6 +29,17 @@ struct viewer_ops {
     void (*ending)(struct viewer *viewer);
     /* The session is no longer the viewer's. `answered` is false if the host never said a thing. */
     void (*ended)(struct viewer *viewer, const char *sentence, bool answered);
+
+    /*
+     * Optional. For the user: `session->watcher_count` or `session->keyboard` has changed. For a
+     * watcher: it has been given the keyboard, or has lost it.
+     */
+    void (*audience_changed)(struct viewer *viewer);
+    /*
+     * For a watcher of a row, in place of `ended` between its sessions. With a sentence there is
+     * nothing to see; with NULL `session` is a new one, for which it must call viewer_redraw().
+     */
+    void (*intermission)(struct viewer *viewer, const char *sentence);
 };
 
 enum viewer_role {
@@ -43,7 +54,7 @@ struct viewer {
     struct client *client;
     struct window window;
     const struct device *device; /* if it is a 3270 itself, whose session is relayed */
-    const char *way_out; /* for a notice, such as "PF3 gives up."; NULL for Ctrl+G */
+    const char *way_out;         /* for a notice, such as "PF3 gives up."; NULL for Ctrl+G */
 
     /* Set by the session, and cleared by `paint`. */
     bool stale; /* the window does not hold what was last painted */
@@ -54,6 +65,11 @@ struct viewer {
     struct session *session;
     struct list in_session;
     struct history_reader reader;
+
+    /* Of a watcher, kept up by watch.c. */
+    struct host *host;
+    struct list in_host;
+    char row_name[CONFIG_NAME_SIZE]; /* empty if it came by a code */
 };
 
 /* What sessions need from the viewers above them. */
@@ -65,7 +81,16 @@ struct session_ops {
 /* The program's own table, in main.c. */
 extern const struct session_ops session_ops;
 
-extern unsigned session_count;
+extern unsigned session_count, watcher_count;
+
+/* False also while its user's client is parked. */
+static inline bool session_is_attached(const struct session *session)
+{
+    return session->viewer && !session->viewer->client->parked;
+}
+
+/* By the number that `status` and the log give it; NULL if there is none. */
+struct session *session_find(uint64_t number);
 
 /* Starts a session on a free terminal. False without memory. */
 bool session_open(struct viewer *viewer, struct terminal *terminal);
@@ -86,12 +111,15 @@ void session_close(struct session *session, const char *why);
 /* Ends a session at once, from outside: its user's viewer is told too. */
 void session_abort(struct session *session, const char *sentence);
 
-/* Catches up with a change of terminal_is_blocked(). */
+/* Catches up with a change of terminal_is_held(). */
 void session_follow_block(struct session *session);
 
 /* For the viewers beside the user's. A line starts with its last screenful. */
 void viewer_attach(struct viewer *viewer, struct session *session);
 void viewer_detach(struct viewer *viewer);
+
+/* Its window is empty: a line's last screenful comes again, with the next viewer_redraw(). */
+void viewer_rewind(struct viewer *viewer);
 
 /* The viewer can write again. */
 void viewer_writable(struct viewer *viewer);

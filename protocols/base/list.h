@@ -26,6 +26,10 @@ struct list {
 #define LIST_FRONT(type, head, member)                                                             \
     ((type *)list_item((head)->next, head, offsetof(type, member)))
 
+/* The item after `item`, or NULL. */
+#define LIST_NEXT(type, item, head, member)                                                        \
+    ((type *)list_item((item)->member.next, head, offsetof(type, member)))
+
 static inline void *list_item(struct list *link, const struct list *head, size_t offset)
 {
     return link == head ? NULL : (char *)link - offset;
