@@ -36,7 +36,7 @@ endif()
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(PROTOCOLS REQUIRED IMPORTED_TARGET libtelnet unibilium)
 pkg_check_modules(GATEWAY REQUIRED IMPORTED_TARGET libuv openssl jansson libssh libcrypt
-                  libarchive libseccomp cairo)
+                  libarchive libseccomp cairo freetype2)
 find_package(ZLIB REQUIRED)
 find_package(BZip2 REQUIRED)
 find_library(UNISTRING unistring REQUIRED)
@@ -52,6 +52,13 @@ file(GLOB_RECURSE GATEWAY_SOURCES CONFIGURE_DEPENDS gateway/*.c)
 list(FILTER GATEWAY_SOURCES EXCLUDE REGEX "/gateway/main\\.c$")
 add_library(gateway STATIC ${GATEWAY_SOURCES})
 target_link_libraries(gateway PUBLIC protocols PkgConfig::GATEWAY)
+
+# The PDF's font is embedded, so that a listing looks the same on every system.
+find_file(LISTING_FONT DejaVuSansMono.ttf PATHS /usr/share/fonts /usr/local/share/fonts
+          PATH_SUFFIXES truetype/dejavu dejavu dejavu-sans-mono-fonts TTF REQUIRED)
+set_source_files_properties(gateway/session/batch/pdf.c PROPERTIES
+                            COMPILE_DEFINITIONS LISTING_FONT="${LISTING_FONT}"
+                            OBJECT_DEPENDS ${LISTING_FONT})
 
 include(cmake/Web.cmake)
 

@@ -4,7 +4,7 @@
 BUILD_PACKAGES=(gcc libc6-dev cmake ninja-build pkg-config
     libuv1-dev libssl-dev libtelnet-dev libjansson-dev libssh-dev libcrypt-dev
     libarchive-dev zlib1g-dev libbz2-dev libseccomp-dev libunibilium-dev libcairo2-dev
-    libunistring-dev libwebsockets-dev libwebsockets-evlib-uv npm)
+    libfreetype-dev fonts-dejavu-core libunistring-dev libwebsockets-dev libwebsockets-evlib-uv npm)
 DEMO_PACKAGES=("${BUILD_PACKAGES[@]}" hercules openssh-client telnet openssl)
 TEST_PACKAGES=("${DEMO_PACKAGES[@]}" libcmocka-dev s3270 pr3287 simh lrzsz tmux
     chromium chromium-driver chromium-sandbox python3-selenium python3-websocket prometheus nginx-light

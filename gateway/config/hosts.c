@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <strings.h>
 
+#include "gateway/config/batch.h"
 #include "gateway/config/bindings.h"
 #include "gateway/config/sections.h"
 #include "gateway/config/syntax.h"
@@ -231,6 +232,8 @@ static void read_host(struct value value, struct host_config *host)
     read_link(&object, host);
     host->type->syntax->read_host(&object, host);
     read_table(object_optional(&object, "terminals"), host);
+    if (strcmp(host->type->name, "mode4a") != 0) /* whose sites have their own */
+        host->batch = batch_config_read(&object, host);
     object_close(&object);
 }
 
