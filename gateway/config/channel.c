@@ -68,6 +68,7 @@ static void read_host(struct object *object, struct host_config *host)
     host->settings = settings;
 
     value_codepage(object_optional(object, "codepage"), &settings->codepage);
+    display_settings_read(object, &settings->codepage, &settings->display);
     settings->stall_seconds = STALL_SECONDS;
     value_number(object_optional(object, "stall_seconds"), 0, STALL_SECONDS_MAX,
                  &settings->stall_seconds);
@@ -89,6 +90,8 @@ static bool read_row(struct object *object, const struct host_config *host, stru
     unsigned earlier = 0;
 
     row->kind = ROW_NUMBERED;
+    if (settings)
+        display_settings_read_row(object, &settings->display, row);
     if (!value_hex_range(device, DEVICE_DIGITS, &row->first, &row->last))
         return false;
     for (size_t i = 0; i < host->row_count; i++)

@@ -1,9 +1,7 @@
 /* The settings of a `channel` host. */
 #pragma once
 
-#include <stddef.h>
-
-#include "protocols/base/codepage.h"
+#include "gateway/config/tn3270_display.h"
 
 enum { CHANNEL_DISPLAYS_MAX = 32, CHANNEL_TAPES_MAX = 4 };
 
@@ -16,6 +14,7 @@ struct tape_settings {
 
 struct channel_settings {
     struct codepage codepage;
+    struct display_settings display;
     unsigned stall_seconds; /* 0 for no limit */
     struct tape_settings tapes[CHANNEL_TAPES_MAX];
     size_t tape_count;

@@ -3,14 +3,18 @@
 #include <ctype.h>
 #include <iconv.h>
 #include <stdio.h>
+#include <string.h>
 #include <strings.h>
 
 #include "protocols/base/utf8.h"
 
 const char *const codepage_ebcdic_names[] = {
-    "037",  "273",  "277",  "278",  "280",  "284",  "285",  "297",  "500",
-    "871",  "880",  "1025", "1047", "1140", "1141", "1142", "1143", "1144",
-    "1145", "1146", "1147", "1148", "1149", "dkoi", NULL,
+    "037",  "038",  "256",  "273",   "274",   "275",     "277",  "278",  "280",  "281",  "284",
+    "285",  "290",  "297",  "420",   "423",   "424",     "500",  "803",  "870",  "871",  "875",
+    "880",  "905",  "918",  "1025",  "1026",  "1047",    "1097", "1112", "1122", "1123", "1130",
+    "1132", "1137", "1140", "1141",  "1142",  "1143",    "1144", "1145", "1146", "1147", "1148",
+    "1149", "1153", "1154", "1155",  "1156",  "1157",    "1158", "1160", "1164", "1166", "4517",
+    "4899", "4971", "9030", "12712", "16804", "bracket", "dkoi", NULL,
 };
 
 void codepage_index(struct codepage *page)
@@ -62,23 +66,65 @@ static unsigned number_of(const char *name)
         name += 3;
     if (*name == '-' || *name == '_' || *name == ' ')
         name++;
-    for (; isdigit((unsigned char)*name) && number < 10000; name++)
+    for (; isdigit((unsigned char)*name) && number < 100000; name++)
         number = number * 10 + (unsigned)(*name - '0');
     return *name == '\0' ? number : 0;
 }
 
-bool codepage_load_ebcdic(struct codepage *page, const char *name)
+/* A page with double bytes takes Shift Out for itself. */
+static bool load_single_byte_ebcdic(struct codepage *page, const char *iconv_name)
 {
-    unsigned number = number_of(name);
-    const char *const *known = codepage_ebcdic_names;
+    enum { SHIFT_OUT = 0x0E, BLANK = 0x40, ZERO = 0xF0 };
+
+    return !strchr(iconv_name, '/') && codepage_load(page, iconv_name) &&
+           page->unicode[SHIFT_OUT] == SHIFT_OUT && page->unicode[BLANK] == ' ' &&
+           page->unicode[ZERO] == '0';
+}
+
+static bool load_numbered(struct codepage *page, unsigned number)
+{
     char iconv_name[16];
 
-    while (*known && number_of(*known) != number)
-        known++;
     snprintf(iconv_name, sizeof iconv_name, "IBM%03u", number);
-    if (!*known || !codepage_load(page, iconv_name))
+    if (!load_single_byte_ebcdic(page, iconv_name))
         return false;
     page->number = number;
+    return true;
+}
+
+/* For a page that was named in words, such as EBCDIC-CP-US. */
+static void find_number(struct codepage *page)
+{
+    struct codepage other;
+
+    for (const char *const *name = codepage_ebcdic_names; *name && !page->number; name++)
+        if (load_numbered(&other, number_of(*name)) &&
+            memcmp(other.unicode, page->unicode, sizeof other.unicode) == 0)
+            page->number = other.number;
+}
+
+/* x3270's page: 037, with the brackets where C compilers and code page 1047 have them. */
+static bool load_bracket(struct codepage *page)
+{
+    if (!load_numbered(page, 37))
+        return false;
+    page->unicode[0xBA] = page->unicode[0xAD];
+    page->unicode[0xBB] = page->unicode[0xBD];
+    page->unicode[0xAD] = '[';
+    page->unicode[0xBD] = ']';
+    codepage_index(page);
+    return true;
+}
+
+bool codepage_load_ebcdic(struct codepage *page, const char *name)
+{
+    if (strcasecmp(name, "bracket") == 0)
+        return load_bracket(page);
+    if (load_numbered(page, number_of(name)))
+        return true;
+    if (!load_single_byte_ebcdic(page, name))
+        return false;
+    find_number(page);
     return true;
 }
 

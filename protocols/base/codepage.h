@@ -14,7 +14,10 @@ struct codepage {
 /* The EBCDIC pages' usual names, ending in NULL. */
 extern const char *const codepage_ebcdic_names[];
 
-/* Loads the EBCDIC page called `037`, `37`, `cp037`, `IBM-037` or `dkoi`, in either case. */
+/*
+ * Loads any single-byte EBCDIC page that iconv has, by a number such as `037`, `37`, `cp037` or
+ * `IBM-037` or by iconv's name, or else `dkoi` or `bracket`, all in either case.
+ */
 bool codepage_load_ebcdic(struct codepage *page, const char *name);
 
 /* Loads any single-byte set that iconv knows. */

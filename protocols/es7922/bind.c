@@ -16,9 +16,9 @@ static struct screen_size size_at(struct span image, size_t at)
     return (struct screen_size){image.data[at], image.data[at + 1]};
 }
 
-static bool fits(struct screen_size size, unsigned model)
+static bool fits(struct screen_size size, struct screen_size most)
 {
-    struct screen_size least = screen_model_size(SCREEN_MODEL_MIN), most = screen_model_size(model);
+    struct screen_size least = screen_model_size(SCREEN_MODEL_MIN);
 
     return size.rows >= least.rows && size.rows <= most.rows && size.columns >= least.columns &&
            size.columns <= most.columns;
@@ -30,7 +30,7 @@ void bind_apply(struct station *station, struct span image)
     bool sized = image.len > AT_SIZE_CODE && image.data[0] == BIND;
     uint8_t code = sized ? image.data[AT_SIZE_CODE] : SIZE_BY_QUERY;
     struct screen_size usual = screen_model_size(SCREEN_MODEL_MIN);
-    struct screen_size alternate = screen_model_size(screen->model);
+    struct screen_size alternate = screen->largest;
 
     screen_set_sizes(screen, usual, alternate);
     if (code == SIZE_DEFAULT_ONLY || code == SIZE_BOTH)
@@ -39,7 +39,7 @@ void bind_apply(struct station *station, struct span image)
         alternate = size_at(image, AT_ALTERNATE_SIZE);
     else if (code == SIZE_UNDEFINED || code == SIZE_MODEL_2 || code == SIZE_DEFAULT_ONLY)
         alternate = usual;
-    if (fits(usual, screen->model) && fits(alternate, screen->model))
+    if (fits(usual, screen->largest) && fits(alternate, screen->largest))
         screen_set_sizes(screen, usual, alternate);
     screen_erase(screen, false);
     station->dialogue = DIALOGUE_NONE;

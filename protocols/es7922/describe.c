@@ -46,9 +46,13 @@ static const uint8_t AID_PF[] = {0xF1, 0xF2, 0xF3, 0xF4, 0xF5, 0xF6, 0xF7, 0xF8,
                                  0xC5, 0xC6, 0xC7, 0xC8, 0xC9, 0x4A, 0x4B, 0x4C};
 
 static const struct name STRUCTURED_FIELDS[] = {
-    {SF_READ_PARTITION, "ReadPartition"}, {SF_ERASE_RESET, "EraseReset"},
-    {SF_SET_REPLY_MODE, "SetReplyMode"},  {SF_OUTBOUND_3270DS, "Outbound3270DS"},
-    {SF_QUERY_REPLY, "QueryReply"},       {0},
+    {SF_READ_PARTITION, "ReadPartition"},
+    {SF_ERASE_RESET, "EraseReset"},
+    {SF_SET_REPLY_MODE, "SetReplyMode"},
+    {SF_OUTBOUND_3270DS, "Outbound3270DS"},
+    {SF_QUERY_REPLY, "QueryReply"},
+    {SF_CREATE_PARTITION, "CreatePartition"},
+    {0},
 };
 
 static const struct name ORDERS[] = {

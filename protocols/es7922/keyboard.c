@@ -1,5 +1,25 @@
 #include "protocols/es7922/keyboard.h"
 
+#include "protocols/es7922/graphics.h"
+
+struct stroke keyboard_character(uint32_t code, const struct codepage *page)
+{
+    uint8_t byte;
+
+    if (graphics_find(page, code, &byte))
+        return (struct stroke){.action = ACTION_CHARACTER, .value = byte};
+    if (graphics_find_apl(code, &byte))
+        return (struct stroke){.action = ACTION_CHARACTER, .value = STROKE_ESCAPED | byte};
+    return (struct stroke){.action = ACTION_INVALID};
+}
+
+struct stroke keyboard_move(unsigned row, unsigned column)
+{
+    column = MIN_OF(column, 0xFFFFU);
+    return (struct stroke){.action = ACTION_MOVE,
+                           .value = column >> 8 << 16 | MIN_OF(row, 0xFFU) << 8 | (column & 0xFF)};
+}
+
 static void inhibit(struct station *station, enum lock reason)
 {
     station->lock = reason;
@@ -88,28 +108,35 @@ static void fill_with_blanks(struct screen *screen)
 }
 
 /* Stores a character at the cursor, which stays where it is. */
-static bool store(struct station *station, uint8_t code)
+static bool store(struct station *station, uint32_t character)
 {
+    bool escaped = character & STROKE_ESCAPED;
     struct screen *screen = &station->screen;
     struct cell *cell = &screen->cells[screen->cursor];
 
+    /* A dialogue has no orders, and so no Graphic Escape. */
+    if (escaped && station->dialogue != DIALOGUE_NONE) {
+        station->alarm = true;
+        return false;
+    }
     if (!may_edit(station))
         return false;
     if (station->insert && !make_room(screen)) {
         inhibit(station, LOCK_OVERFLOW);
         return false;
     }
-    *cell = (struct cell){.code = code, .background = cell->background};
+    *cell = (struct cell){
+        .code = (uint8_t)character, .background = cell->background, .escaped = escaped};
     fill_with_blanks(screen);
     mark_modified(screen);
     return true;
 }
 
-static void type(struct station *station, uint8_t code)
+static void type(struct station *station, uint32_t character)
 {
     struct screen *screen = &station->screen;
 
-    if (!store(station, code))
+    if (!store(station, character))
         return;
     unsigned at = screen_next(screen, screen->cursor);
     while (screen->cells[at].is_field) {
@@ -162,7 +189,7 @@ static void edit(struct station *station, struct stroke stroke)
 {
     switch (stroke.action) {
     case ACTION_CHARACTER:
-        type(station, (uint8_t)stroke.value);
+        type(station, stroke.value);
         break;
     case ACTION_FIELD_MARK:
         type(station, EBCDIC_FM);
@@ -251,7 +278,8 @@ static unsigned destination(const struct screen *screen, struct stroke stroke)
     case ACTION_NEW_LINE:
         return new_line(screen);
     default:
-        return pointed_at(screen, stroke.value >> 8, stroke.value & 0xFF);
+        return pointed_at(screen, stroke.value >> 8 & 0xFF,
+                          stroke.value >> 16 << 8 | (stroke.value & 0xFF));
     }
 }
 
@@ -260,32 +288,78 @@ static bool moves_cursor(struct stroke stroke)
     return stroke.action >= ACTION_UP && stroke.action <= ACTION_MOVE;
 }
 
-/*
- * A paste never goes round the end of the screen, where it would overwrite its own start. A line
- * that fills its field has already moved the cursor on, so its line end does not move it again.
- */
-static void paste(struct station *station, struct stroke stroke)
+/* Moves the cursor on to the first input cell that is not left of the margin. False if none is. */
+static bool keep_margin(struct screen *screen, unsigned margin)
+{
+    unsigned at = screen->cursor;
+
+    while (at % screen->columns < margin) {
+        unsigned on_margin = at - at % screen->columns + margin;
+
+        at = screen_is_input(screen, on_margin) ? on_margin : screen_next_input(screen, on_margin);
+        if (at < on_margin)
+            return false;
+    }
+    screen->cursor = at;
+    return true;
+}
+
+/* A single line runs on in a field of several rows, since a gap would end up in the command. */
+static void paste_character(struct station *station, struct stroke stroke)
+{
+    struct screen *screen = &station->screen;
+    struct paste *paste = &station->paste;
+    unsigned from = screen->cursor;
+
+    edit(station, stroke);
+    station->lock = LOCK_NONE; /* what does not fit is dropped, and the next line may fit */
+
+    bool runs_on = screen->cursor == from + 1 && !paste->has_lines;
+    if (screen->cursor < from ||
+        (!runs_on && screen->cursor != from && !keep_margin(screen, paste->margin)))
+        paste->state = PASTE_PAST_END;
+    else if (screen->cursor / screen->columns != from / screen->columns)
+        paste->state = PASTE_ON_NEW_LINE;
+    else if (screen->cursor != from)
+        paste->state = PASTE_IN_LINE;
+}
+
+static void paste_move(struct station *station, struct stroke stroke)
 {
     struct screen *screen = &station->screen;
     unsigned from = screen->cursor;
 
-    if (station->paste == PASTE_PAST_END) {
-        station->alarm |= !moves_cursor(stroke);
-    } else if (stroke.action == ACTION_NEW_LINE && station->paste == PASTE_ON_NEW_LINE) {
-        station->paste = PASTE_IN_LINE;
-    } else if (moves_cursor(stroke)) {
-        screen->cursor = MAX_OF(destination(screen, stroke), from);
-        station->paste = screen->cursor == from ? PASTE_PAST_END : PASTE_IN_LINE;
+    screen->cursor = destination(screen, stroke);
+    if (screen->cursor > from && keep_margin(screen, station->paste.margin)) {
+        station->paste.state = PASTE_IN_LINE;
     } else {
-        edit(station, stroke);
-        station->lock = LOCK_NONE; /* what does not fit is dropped, and the next line may fit */
-        if (screen->cursor < from)
-            station->paste = PASTE_PAST_END;
-        else if (screen->cursor / screen->columns != from / screen->columns)
-            station->paste = PASTE_ON_NEW_LINE;
-        else if (screen->cursor != from)
-            station->paste = PASTE_IN_LINE;
+        station->paste.state = PASTE_PAST_END;
+        screen->cursor = from;
     }
+}
+
+/*
+ * A paste keeps to the right of the column where it began, as x3270's does. It never goes round the
+ * end of the screen, where it would overwrite its own start. A line that fills its field has
+ * already moved the cursor on, so its line end does not move it again.
+ */
+static void paste(struct station *station, struct stroke stroke)
+{
+    struct paste *paste = &station->paste;
+
+    if (paste->state == PASTE_NONE)
+        *paste =
+            (struct paste){PASTE_IN_LINE, station->screen.cursor % station->screen.columns, false};
+    paste->has_lines |= stroke.action == ACTION_NEW_LINE;
+    if (paste->state == PASTE_PAST_END)
+        station->alarm |= !moves_cursor(stroke);
+    else if (stroke.action == ACTION_NEW_LINE && paste->state == PASTE_ON_NEW_LINE)
+        paste->state =
+            keep_margin(&station->screen, paste->margin) ? PASTE_IN_LINE : PASTE_PAST_END;
+    else if (moves_cursor(stroke))
+        paste_move(station, stroke);
+    else
+        paste_character(station, stroke);
 }
 
 static void raise_attention(struct station *station, uint8_t aid)
@@ -305,18 +379,20 @@ bool keyboard_must_wait(const struct station *station, struct stroke stroke)
     return host_has_it && stroke.action < ACTION_RESET;
 }
 
-static bool ends_error(struct stroke stroke)
+/* A real 3270 wants Reset, but a newcomer knows only Enter, Clear and the PF keys. */
+static bool ends_error(const struct station *station, struct stroke stroke)
 {
-    if (stroke.pasted || stroke.action == ACTION_NEW_LINE)
+    if (station->lock < LOCK_PROTECTED || stroke.pasted || stroke.action == ACTION_NEW_LINE)
         return false;
-    return moves_cursor(stroke) || stroke.action == ACTION_ERASE_INPUT;
+    return moves_cursor(stroke) || stroke.action == ACTION_ERASE_INPUT ||
+           stroke.action == ACTION_AID || stroke.action == ACTION_ATTN;
 }
 
 bool keyboard_press(struct station *station, struct stroke stroke)
 {
     if (!stroke.pasted)
-        station->paste = PASTE_IN_LINE;
-    if (ends_error(stroke))
+        station->paste.state = PASTE_NONE;
+    if (ends_error(station, stroke))
         station->lock = LOCK_NONE;
 
     if (stroke.action >= ACTION_RESET) {
@@ -363,20 +439,34 @@ static size_t room_from(const struct screen *screen, unsigned start)
     return screen_is_input(screen, start) ? room : 0;
 }
 
+static bool take_character(struct span *text, uint32_t *character)
+{
+    bool escaped = span_take_prefix(text, span_of(&(uint8_t){ORDER_GE}, 1));
+    uint8_t code;
+
+    if (!span_take_u8(text, &code))
+        return false;
+    *character = escaped ? STROKE_ESCAPED | code : code;
+    return true;
+}
+
 bool keyboard_enter(struct station *station, struct span text)
 {
     unsigned start = start_of_input(station);
-    uint8_t code;
+    uint32_t character;
+    size_t count = 0;
 
-    if (text.len > room_from(&station->screen, start))
+    for (struct span rest = text; take_character(&rest, &character);)
+        count++;
+    if (count > room_from(&station->screen, start))
         return false;
     station_unlock(station);
     if (text.len > 0) {
         station->screen.cursor = start;
         erase_to_end_of_field(station);
     }
-    while (span_take_u8(&text, &code))
-        type(station, code);
+    while (take_character(&text, &character))
+        type(station, character);
     raise_attention(station, AID_ENTER);
     return true;
 }

@@ -1,10 +1,11 @@
 /* The keys of a 3270 keyboard, and what they do to a station. Details follow x3270. */
 #pragma once
 
+#include "protocols/base/codepage.h"
 #include "protocols/es7922/station.h"
 
 enum action {
-    ACTION_CHARACTER, /* `value` is in EBCDIC */
+    ACTION_CHARACTER, /* see keyboard_character() */
     ACTION_DUP,
     ACTION_FIELD_MARK,
     ACTION_DELETE,
@@ -25,7 +26,7 @@ enum action {
     ACTION_HOME,
     ACTION_FIELD_END,
     ACTION_NEW_LINE,
-    ACTION_MOVE, /* `value` is 256 times the row, plus the column */
+    ACTION_MOVE, /* see keyboard_move() */
 
     /* These act at once, also while the host has the keyboard. */
     ACTION_RESET,
@@ -38,8 +39,20 @@ enum action {
 struct stroke {
     uint8_t action; /* enum action */
     bool pasted;
-    uint16_t value;
+    uint32_t value;
 };
+
+/* In the value of a character, above its EBCDIC code: it is from the APL set. */
+enum { STROKE_ESCAPED = 0x100 };
+
+/*
+ * The stroke that types a character, through Graphic Escape if only the APL set has it. Without
+ * such a graphic it is ACTION_INVALID, so no key can put an order into the data stream.
+ */
+struct stroke keyboard_character(uint32_t code, const struct codepage *page);
+
+/* The stroke that moves the cursor to a cell, counted from 0, if the screen has that. */
+struct stroke keyboard_move(unsigned row, unsigned column);
 
 /* Whether the stroke must be held back until the host frees the keyboard. */
 bool keyboard_must_wait(const struct station *station, struct stroke stroke);
@@ -53,6 +66,6 @@ bool keyboard_press(struct station *station, struct stroke stroke);
 /*
  * Puts EBCDIC `text` in place of what the cursor's field holds, or else the next input field, and
  * presses Enter. Without text it only presses Enter. False, with nothing done, if there is no room.
- * The host must not have the keyboard.
+ * ORDER_GE may stand before a character. The host must not have the keyboard.
  */
 bool keyboard_enter(struct station *station, struct span text);

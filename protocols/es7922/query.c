@@ -1,7 +1,5 @@
 #include "protocols/es7922/query.h"
 
-#include "protocols/es7922/screen.h"
-
 enum query_code {
     QUERY_SUMMARY = 0x80,
     QUERY_USABLE_AREA = 0x81,
@@ -15,48 +13,54 @@ enum query_code {
     QUERY_NULL = 0xFF,
 };
 
-enum { BODY_MAX = 64, CELL_WIDTH = 9, CELL_HEIGHT = 12 };
+enum { BODY_MAX = 64, CELL_WIDTH = 9, CELL_HEIGHT = 12, CODEPAGE_USUAL = 37 };
 
 #define APPEND(out, ...)                                                                           \
     buf_append(out, span_of((const uint8_t[]){__VA_ARGS__}, sizeof(const uint8_t[]){__VA_ARGS__}))
 
-static void append_dimensions(struct buf *out, unsigned model)
+static void append_dimensions(struct buf *out, struct screen_size size)
 {
-    buf_append_u16(out, (uint16_t)screen_model_size(model).columns);
-    buf_append_u16(out, (uint16_t)screen_model_size(model).rows);
+    buf_append_u16(out, (uint16_t)size.columns);
+    buf_append_u16(out, (uint16_t)size.rows);
 }
 
-static void append_buffer_size(struct buf *out, unsigned model)
+static void append_buffer_size(struct buf *out, struct screen_size size)
 {
-    struct screen_size size = screen_model_size(model);
-
     buf_append_u16(out, (uint16_t)(size.rows * size.columns));
 }
 
 static void usable_area(const struct query_device *device, struct buf *out)
 {
     APPEND(out, 0x01, 0x00); /* 12-bit and 14-bit addresses; sizes are in cells */
-    append_dimensions(out, device->model);
+    append_dimensions(out, device->size);
     APPEND(out, 0x01, 0, 10, 0x02, 0xE5, 0, 2, 0, 111); /* a 3279's dot pitch, as fractions */
     APPEND(out, CELL_WIDTH, CELL_HEIGHT);
-    append_buffer_size(out, device->model);
+    append_buffer_size(out, device->size);
 }
 
 static void alphanumeric_partitions(const struct query_device *device, struct buf *out)
 {
-    APPEND(out, 0); /* none but the implicit one */
-    append_buffer_size(out, device->model);
+    APPEND(out, 0); /* none but partition 0 */
+    append_buffer_size(out, device->size);
     APPEND(out, 0x00);
 }
 
 /* IBM's number for the repertoire of a code page. */
 static uint16_t character_set_of(unsigned codepage)
 {
-    if (codepage == 880)
-        return 960;
-    if (codepage == 1025)
-        return 1150;
-    return codepage >= 1140 ? 695 : 697;
+    enum { LATIN_1 = 697, LATIN_1_WITH_EURO = 695 };
+    static const struct {
+        uint16_t page, set;
+    } OTHERS[] = {{290, 1172},  {420, 235},   {423, 218},   {424, 1349},  {803, 1147},
+                  {870, 959},   {875, 925},   {880, 960},   {905, 1152},  {918, 1160},
+                  {1025, 1150}, {1026, 1152}, {1097, 1219}, {1112, 1305}, {1122, 1307},
+                  {1123, 1326}, {1130, 1336}, {1132, 1341}, {1153, 1375}, {1154, 1381},
+                  {1155, 1378}, {1156, 1393}, {1157, 1391}, {1158, 1388}, {1160, 1395}};
+
+    for (size_t i = 0; i < COUNT_OF(OTHERS); i++)
+        if (OTHERS[i].page == codepage)
+            return OTHERS[i].set;
+    return codepage >= 1140 && codepage <= 1149 ? LATIN_1_WITH_EURO : LATIN_1;
 }
 
 static void character_sets(const struct query_device *device, struct buf *out)
@@ -65,7 +69,7 @@ static void character_sets(const struct query_device *device, struct buf *out)
     APPEND(out, CELL_WIDTH, CELL_HEIGHT, 0, 0, 0, 0, 7); /* nothing loadable; 7 bytes a set */
     APPEND(out, 0, 0x10, 0x00);
     buf_append_u16(out, character_set_of(device->codepage));
-    buf_append_u16(out, (uint16_t)device->codepage);
+    buf_append_u16(out, (uint16_t)(device->codepage ? device->codepage : CODEPAGE_USUAL));
     APPEND(out, 1, 0x00, CHARSET_APL);
     buf_append_u16(out, 963);
     buf_append_u16(out, 310);
@@ -93,16 +97,16 @@ static void reply_modes(const struct query_device *device UNUSED, struct buf *ou
 static void data_management(const struct query_device *device UNUSED, struct buf *out)
 {
     APPEND(out, 0x00, 0x00);
-    buf_append_u16(out, QUERY_TRANSFER_MAX);
-    buf_append_u16(out, QUERY_TRANSFER_MAX);
+    buf_append_u16(out, (uint16_t)device->transfer_buffer);
+    buf_append_u16(out, (uint16_t)device->transfer_buffer);
     APPEND(out, 1, 0x01); /* one subset: copying files */
 }
 
 static void implicit_partition(const struct query_device *device, struct buf *out)
 {
     APPEND(out, 0x00, 0x00, 11, 0x01, 0x00); /* one parameter of 11 bytes: a display's sizes */
-    append_dimensions(out, SCREEN_MODEL_MIN);
-    append_dimensions(out, device->model);
+    append_dimensions(out, screen_model_size(SCREEN_MODEL_MIN));
+    append_dimensions(out, device->size);
 }
 
 static void summary(const struct query_device *device, struct buf *out);

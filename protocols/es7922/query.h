@@ -2,13 +2,15 @@
 #pragma once
 
 #include "protocols/base/buf.h"
+#include "protocols/es7922/screen.h"
 
-enum { QUERY_TRANSFER_MAX = 16 * 1024 }; /* the longest record of a DFT transfer, either way */
+enum { QUERY_TRANSFER_MIN = 256, QUERY_TRANSFER_DEFAULT = 4096, QUERY_TRANSFER_MAX = 32767 };
 
 /* What the replies tell of. */
 struct query_device {
-    unsigned model;
-    unsigned codepage; /* IBM's number */
+    struct screen_size size;  /* the largest */
+    unsigned codepage;        /* IBM's number, or 0 */
+    unsigned transfer_buffer; /* the longest record of a DFT transfer, either way */
 };
 
 void query_reply_all(const struct query_device *device, struct buf *out);

@@ -21,6 +21,14 @@ void read_append_address(struct buf *out, unsigned address)
     buf_append_u8(out, read_graphic(address & 0x3F));
 }
 
+static void append_address(const struct reader *reader, unsigned address)
+{
+    if (reader->screen->size > 1U << 12)
+        buf_append_u16(reader->out, (uint16_t)address);
+    else
+        read_append_address(reader->out, address);
+}
+
 static uint8_t value_of(const struct cell *cell, enum attribute_type type)
 {
     switch (type) {
@@ -91,7 +99,7 @@ void read_buffer(const struct screen *screen, const struct reply_format *format,
     struct reader reader = {.screen = screen, .format = format, .out = out};
 
     buf_append_u8(out, aid);
-    read_append_address(out, screen->cursor);
+    append_address(&reader, screen->cursor);
     for (const struct cell *cell = screen->cells; cell < screen->cells + screen->size; cell++) {
         if (cell->is_field)
             append_field(&reader, cell);
@@ -123,7 +131,7 @@ static void append_modified_fields(struct reader *reader)
         formatted = true;
         if (screen->cells[address].code & FIELD_MODIFIED) {
             buf_append_u8(reader->out, ORDER_SBA);
-            read_append_address(reader->out, screen_next(screen, address));
+            append_address(reader, screen_next(screen, address));
             append_text(reader, screen_next(screen, address));
         }
     }
@@ -152,7 +160,7 @@ void read_modified(const struct screen *screen, const struct reply_format *forma
         buf_append_u8(out, aid);
         if (!all && (aid == AID_CLEAR || aid == AID_PA1 || aid == AID_PA2 || aid == AID_PA3))
             return;
-        read_append_address(out, screen->cursor);
+        append_address(&reader, screen->cursor);
     }
     append_modified_fields(&reader);
 }

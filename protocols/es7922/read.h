@@ -5,7 +5,7 @@
 #include "protocols/es7922/screen.h"
 
 /* No answer is longer: on the largest screen, four SA orders and a GE before every character. */
-enum { READ_REPLY_MAX = 3 + 27 * 132 * 14 };
+enum { READ_REPLY_MAX = 3 + SCREEN_CELLS_MAX * 14 };
 
 /* What Set Reply Mode has asked for. All zeros is field mode. */
 struct reply_format {
@@ -22,7 +22,7 @@ static inline unsigned read_decode_address(uint8_t high, uint8_t low)
     return high & 0xC0 ? (high & 0x3FU) << 6 | (low & 0x3FU) : (unsigned)high << 8 | low;
 }
 
-/* Appends a buffer address in its 12-bit form, which serves every model. */
+/* Appends a buffer address in its 12-bit form, which serves screens of up to 4,096 cells. */
 void read_append_address(struct buf *out, unsigned address);
 
 void read_buffer(const struct screen *screen, const struct reply_format *format, uint8_t aid,

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "protocols/base/util.h"
+
 struct screen_size screen_model_size(unsigned model)
 {
     static const struct screen_size sizes[] = {{24, 80}, {32, 80}, {43, 80}, {27, 132}};
@@ -20,11 +22,18 @@ unsigned screen_model_for(unsigned rows, unsigned columns)
     return model;
 }
 
-bool screen_init(struct screen *screen, unsigned model)
+struct screen_size screen_size_for(unsigned rows, unsigned columns)
 {
-    struct screen_size largest = screen_model_size(model);
+    struct screen_size least = screen_model_size(SCREEN_MODEL_MIN);
 
-    screen->model = model;
+    columns = MAX_OF(least.columns, MIN_OF(columns, (unsigned)SCREEN_COLUMNS_MAX));
+    rows = MIN_OF(rows, MIN_OF(columns, SCREEN_CELLS_MAX / columns));
+    return (struct screen_size){MAX_OF(least.rows, rows), columns};
+}
+
+bool screen_init(struct screen *screen, struct screen_size largest)
+{
+    screen->largest = largest;
     screen->cells = malloc(sizeof *screen->cells * largest.rows * largest.columns);
     if (!screen->cells)
         return false;

@@ -10,7 +10,14 @@
 
 #include "protocols/es7922/codes.h"
 
-enum { SCREEN_MODEL_MIN = 2, SCREEN_MODEL_MAX = 5, SCREEN_COLUMNS_MAX = 132 };
+enum { SCREEN_MODEL_MIN = 2, SCREEN_MODEL_MAX = 5 };
+
+/* An address has 14 bits. No screen is smaller than 80x24, or has more rows than columns. */
+enum {
+    SCREEN_CELLS_MAX = 16383,
+    SCREEN_COLUMNS_MAX = SCREEN_CELLS_MAX / 24,
+    SCREEN_ROWS_MAX = 127
+};
 
 /* Zero in an extended attribute means "as the field", and in a field's, "as the device". */
 struct cell {
@@ -28,7 +35,7 @@ struct screen_size {
 
 struct screen {
     struct cell *cells;
-    unsigned model;
+    struct screen_size largest;
     struct screen_size sizes[2]; /* the default and the alternate */
     bool alternate;
     unsigned rows, columns, size; /* as they are now */
@@ -41,11 +48,14 @@ struct screen_size screen_model_size(unsigned model);
 /* The largest model that fits, or model 2. */
 unsigned screen_model_for(unsigned rows, unsigned columns);
 
+/* The largest size that fits and that a screen can have, or 80x24. Rows give way first. */
+struct screen_size screen_size_for(unsigned rows, unsigned columns);
+
 /* False without memory. */
-bool screen_init(struct screen *screen, unsigned model);
+bool screen_init(struct screen *screen, struct screen_size largest);
 void screen_release(struct screen *screen);
 
-/* From the next erase on. Neither may be larger than the model's. */
+/* From the next erase on. Neither may be larger than `largest`. */
 void screen_set_sizes(struct screen *screen, struct screen_size usual,
                       struct screen_size alternate);
 

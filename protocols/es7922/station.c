@@ -1,8 +1,8 @@
 #include "protocols/es7922/station.h"
 
-#include "protocols/es7922/query.h"
+#include <limits.h>
+
 #include "protocols/es7922/transfer/transfer.h"
-#include "protocols/es7922/write.h"
 
 enum { PARTITION_IMPLICIT = 0x00, PARTITION_QUERY = 0xFF };
 enum { READ_QUERY = 0x02, READ_QUERY_LIST = 0x03 };
@@ -13,10 +13,16 @@ static const char FIELD_CUT_SHORT[] = "a structured field is cut short";
 static const char NO_SUCH_PARTITION[] = "a structured field names an unknown partition";
 static const char NO_SUCH_COMMAND[] = "the command is unknown";
 
+bool station_init_as(struct station *station, struct query_device device)
+{
+    *station = (struct station){.device = device, .aid = AID_NONE, .lock = LOCK_CONNECTING};
+    return screen_init(&station->screen, device.size);
+}
+
 bool station_init(struct station *station, unsigned model, unsigned codepage)
 {
-    *station = (struct station){.codepage = codepage, .aid = AID_NONE, .lock = LOCK_CONNECTING};
-    return screen_init(&station->screen, model);
+    return station_init_as(
+        station, (struct query_device){screen_model_size(model), codepage, QUERY_TRANSFER_DEFAULT});
 }
 
 void station_release(struct station *station)
@@ -58,12 +64,13 @@ static void reset_modified_tags(struct screen *screen)
 }
 
 /* The WCC holds even for a broken record, which must not leave the keyboard locked. */
-static const char *write_screen(struct station *station, struct span data, bool erased)
+static void begin_write(struct station *station, struct span data, bool erased,
+                        struct writer *writer)
 {
     uint8_t wcc;
 
     if (!span_take_u8(&data, &wcc))
-        return NULL;
+        return;
     if (erased && (wcc & WCC_RESET))
         station->format = (struct reply_format){0};
     if (!erased && (wcc & WCC_RESET_MDT))
@@ -76,32 +83,30 @@ static const char *write_screen(struct station *station, struct span data, bool 
         station->lock = LOCK_SYSTEM;
     else if (station->lock == LOCK_CONNECTING)
         station->lock = LOCK_NONE;
-    station->paste = PASTE_IN_LINE;
-    return write_orders(&station->screen, data);
+    if (erased || (wcc & WCC_RESTORE))
+        station->paste.state = PASTE_NONE;
+    *writer = (struct writer){
+        .screen = &station->screen, .input = data, .address = station->screen.cursor};
 }
 
-static const char *write_command(struct station *station, uint8_t command, struct span data)
+/* Its orders are left to `writer`. */
+static const char *write_command(struct station *station, uint8_t command, struct span data,
+                                 struct writer *writer)
 {
-    switch (command) {
-    case COMMAND_W:
-    case COMMAND_SNA_W:
-        return write_screen(station, data, false);
-    case COMMAND_EW:
-    case COMMAND_SNA_EW:
-        screen_erase(&station->screen, false);
-        return write_screen(station, data, true);
-    case COMMAND_EWA:
-    case COMMAND_SNA_EWA:
-        screen_erase(&station->screen, true);
-        return write_screen(station, data, true);
-    case COMMAND_EAU:
-    case COMMAND_SNA_EAU:
+    bool alternate = command == COMMAND_EWA || command == COMMAND_SNA_EWA;
+
+    if (command == COMMAND_W || command == COMMAND_SNA_W) {
+        begin_write(station, data, false, writer);
+    } else if (command == COMMAND_EW || command == COMMAND_SNA_EW || alternate) {
+        screen_erase(&station->screen, alternate);
+        begin_write(station, data, true, writer);
+    } else if (command == COMMAND_EAU || command == COMMAND_SNA_EAU) {
         screen_erase_input(&station->screen);
         restore_keyboard(station);
-        return NULL;
-    default:
+    } else {
         return NO_SUCH_COMMAND;
     }
+    return NULL;
 }
 
 /* False if the command is not a read. */
@@ -125,15 +130,14 @@ static bool read_command(const struct station *station, uint8_t command, uint8_t
 static const char *query(const struct station *station, uint8_t type, struct span list,
                          struct buf *reply)
 {
-    struct query_device device = {station->screen.model, station->codepage};
     uint8_t request = LIST_ALL;
 
     if (type == READ_QUERY_LIST && !span_take_u8(&list, &request))
         return FIELD_CUT_SHORT;
     if (request == LIST_ONLY)
-        query_reply_list(&device, list, reply);
+        query_reply_list(&station->device, list, reply);
     else if (request == LIST_EQUIVALENT || request == LIST_ALL)
-        query_reply_all(&device, reply);
+        query_reply_all(&station->device, reply);
     else
         return "a Query List is of an unknown kind";
     return NULL;
@@ -183,17 +187,35 @@ static const char *set_reply_mode(struct station *station, uint8_t mode, struct 
 }
 
 /* For the structured fields whose body is a partition, an operation and its data. */
-static const char *to_partition(struct station *station, struct span body,
-                                const char *(*operate)(struct station *, uint8_t, struct span))
+static const char *to_partition(struct station *station, uint8_t id, struct span body,
+                                struct writer *writer)
 {
     uint8_t partition, operation;
 
     if (!span_take_u8(&body, &partition) || !span_take_u8(&body, &operation))
         return FIELD_CUT_SHORT;
-    return partition == PARTITION_IMPLICIT ? operate(station, operation, body) : NO_SUCH_PARTITION;
+    if (partition != PARTITION_IMPLICIT)
+        return NO_SUCH_PARTITION;
+    return id == SF_SET_REPLY_MODE ? set_reply_mode(station, operation, body)
+                                   : write_command(station, operation, body, writer);
 }
 
-static const char *structured_field(struct station *station, struct span body, struct buf *reply)
+/* As in x3270, partition 0 is the whole screen, whatever size it is created with. */
+static const char *manage_partition(struct station *station, uint8_t id, struct span body)
+{
+    if (body.len > 0 && body.data[0] != PARTITION_IMPLICIT)
+        return NO_SUCH_PARTITION;
+    if (id == SF_CREATE_PARTITION)
+        station->screen.cursor = 0;
+    else if (id == SF_DESTROY_PARTITION)
+        screen_erase(&station->screen, false);
+    if (id == SF_DESTROY_PARTITION || id == SF_RESET_PARTITION)
+        station->format = (struct reply_format){0};
+    return NULL;
+}
+
+static const char *structured_field(struct station *station, struct span body,
+                                    struct reception *reception)
 {
     uint8_t id;
 
@@ -201,16 +223,22 @@ static const char *structured_field(struct station *station, struct span body, s
         return FIELD_CUT_SHORT;
     switch (id) {
     case SF_READ_PARTITION:
-        return read_partition(station, body, reply);
+        return read_partition(station, body, reception->reply);
     case SF_ERASE_RESET:
         return erase_reset(station, body);
     case SF_SET_REPLY_MODE:
-        return to_partition(station, body, set_reply_mode);
     case SF_OUTBOUND_3270DS:
-        return to_partition(station, body, write_command);
+        return to_partition(station, id, body, &reception->writer);
+    case SF_CREATE_PARTITION:
+    case SF_ACTIVATE_PARTITION:
+    case SF_RESET_PARTITION:
+    case SF_DESTROY_PARTITION:
+        return manage_partition(station, id, body);
     case SF_TRANSFER_DATA:
         if (station->transfer)
             dft_receive(station->transfer, body);
+        else if (buf_len(reception->reply) == 0)
+            dft_refuse(body, reception->reply);
         return NULL;
     default:
         return "a structured field is unknown";
@@ -218,24 +246,21 @@ static const char *structured_field(struct station *station, struct span body, s
 }
 
 /* A field's length counts its own two bytes. A length of 0 stands for the rest of the record. */
-static const char *write_structured_fields(struct station *station, struct span fields,
-                                           struct buf *reply)
+static const char *next_field(struct station *station, struct span fields,
+                              struct reception *reception)
 {
-    const char *fault = NULL;
+    struct span body;
+    uint16_t length;
 
-    while (fields.len > 0 && !fault) {
-        struct span body;
-        uint16_t length;
-
-        if (!span_take_u16(&fields, &length) || length == 1 ||
-            !span_take(&fields, length ? length - 2U : fields.len, &body))
-            return FIELD_CUT_SHORT;
-        fault = structured_field(station, body, reply);
-    }
-    return fault;
+    if (!span_take_u16(&fields, &length) || length == 1 ||
+        !span_take(&fields, length ? length - 2U : fields.len, &body))
+        return FIELD_CUT_SHORT;
+    reception->fields_left = fields.len;
+    return structured_field(station, body, reception);
 }
 
-const char *station_receive(struct station *station, struct span record, struct buf *reply)
+static const char *begin_record(struct station *station, struct span record,
+                                struct reception *reception)
 {
     uint8_t command;
 
@@ -246,8 +271,47 @@ const char *station_receive(struct station *station, struct span record, struct 
         screen_erase(&station->screen, false);
     station->dialogue = DIALOGUE_NONE;
     if (command == COMMAND_WSF || command == COMMAND_SNA_WSF)
-        return write_structured_fields(station, record, reply);
-    if (read_command(station, command, station->aid, reply))
-        return NULL;
-    return write_command(station, command, record);
+        reception->fields_left = record.len;
+    else if (!read_command(station, command, station->aid, reception->reply))
+        return write_command(station, command, record, &reception->writer);
+    return NULL;
+}
+
+/* A command or a structured field may go over the whole screen once or twice. */
+static void take_step(struct station *station, struct span record, struct reception *reception)
+{
+    struct writer *writer = &reception->writer;
+    struct span rest = record;
+
+    if (writer->input.len > 0) {
+        span_split(&rest, record.len - reception->fields_left - writer->input.len);
+        writer->input = span_split(&rest, writer->input.len);
+        reception->effort = write_orders(writer, reception->effort);
+        reception->fault = writer->fault;
+        return;
+    }
+    span_split(&rest, record.len - reception->fields_left);
+    reception->fault = reception->begun ? next_field(station, rest, reception)
+                                        : begin_record(station, record, reception);
+    reception->begun = true;
+    reception->effort -= 2L * station->screen.size;
+}
+
+bool station_receive_some(struct station *station, struct span record, struct reception *reception)
+{
+    while (!reception->fault &&
+           (!reception->begun || reception->writer.input.len > 0 || reception->fields_left > 0)) {
+        if (reception->effort <= 0)
+            return false;
+        take_step(station, record, reception);
+    }
+    return true;
+}
+
+const char *station_receive(struct station *station, struct span record, struct buf *reply)
+{
+    struct reception reception = {.reply = reply, .effort = LONG_MAX};
+
+    station_receive_some(station, record, &reception);
+    return reception.fault;
 }

@@ -7,7 +7,9 @@
  */
 #pragma once
 
+#include "protocols/es7922/query.h"
 #include "protocols/es7922/read.h"
+#include "protocols/es7922/write.h"
 
 /* Why input is inhibited. */
 enum lock {
@@ -19,19 +21,23 @@ enum lock {
     LOCK_OVERFLOW,   /* the operator inserted into a full field */
 };
 
-/* Where the last key, if it was pasted, left the cursor. */
-enum paste_state { PASTE_IN_LINE, PASTE_ON_NEW_LINE, PASTE_PAST_END };
+struct paste {
+    /* Where the last key left the cursor. */
+    enum { PASTE_NONE, PASTE_IN_LINE, PASTE_ON_NEW_LINE, PASTE_PAST_END } state;
+    unsigned margin; /* the column where it began */
+    bool has_lines;
+};
 
 /* See dialogue.h. */
 enum dialogue { DIALOGUE_NONE, DIALOGUE_SSCP_LU, DIALOGUE_NVT };
 
 struct station {
     struct screen screen;
-    unsigned codepage; /* IBM's number, for the query reply */
+    struct query_device device;
     struct reply_format format;
     uint8_t aid;
     enum lock lock;
-    enum paste_state paste;
+    struct paste paste;
     enum dialogue dialogue;
     unsigned line_start;       /* where the operator's part of a dialogue begins */
     struct transfer *transfer; /* NULL unless one is under way */
@@ -39,7 +45,8 @@ struct station {
     bool alarm; /* whoever sounds it clears it */
 };
 
-/* False without memory. */
+/* Both are false without memory. The second makes a station of a model, from 2 to 5. */
+bool station_init_as(struct station *station, struct query_device device);
 bool station_init(struct station *station, unsigned model, unsigned codepage);
 void station_release(struct station *station);
 
@@ -49,6 +56,24 @@ void station_release(struct station *station);
  * to which the record was applied.
  */
 const char *station_receive(struct station *station, struct span record, struct buf *reply);
+
+/* A record that is carried out in turns: 64 KB of orders can visit a billion cells. */
+struct reception {
+    struct buf *reply;
+    const char *fault;
+    long effort; /* how many more cells may be visited; the caller tops it up */
+
+    /* private */
+    bool begun;
+    struct writer writer;
+    size_t fields_left; /* the structured fields that follow the writer's input, in bytes */
+};
+
+/*
+ * station_receive() in turns. Start with `reply`, `effort` and zeros, and call it with the same
+ * bytes, wherever they are by then, until it returns true. Leave the station alone meanwhile.
+ */
+bool station_receive_some(struct station *station, struct span record, struct reception *reception);
 
 void station_read_modified(const struct station *station, struct buf *reply);
 

@@ -5,15 +5,6 @@
 static const char CUT_SHORT[] = "the record ends inside an order";
 static const char OFF_SCREEN[] = "an address is beyond the screen";
 
-struct writer {
-    struct screen *screen;
-    struct span input;
-    unsigned address;
-    struct cell pen; /* the character attributes that SA has set */
-    bool tab_erases; /* a PT here would null the rest of its field */
-    const char *fault;
-};
-
 static bool take_byte(struct writer *writer, uint8_t *byte)
 {
     if (span_take_u8(&writer->input, byte))
@@ -131,17 +122,35 @@ static void modify_field(struct writer *writer)
         put(writer, cell);
 }
 
+/* How many cells lie from the address up to `stop`: all of them if that is the same. */
+static unsigned distance_to(const struct writer *writer, unsigned stop)
+{
+    return stop > writer->address ? stop - writer->address
+                                  : stop + writer->screen->size - writer->address;
+}
+
+static void fill(struct cell *cells, size_t count, struct cell cell)
+{
+    for (size_t i = 0; i < count; i++)
+        cells[i] = cell;
+}
+
 static void repeat_to_address(struct writer *writer)
 {
+    struct screen *screen = writer->screen;
     struct cell cell = writer->pen;
     unsigned stop;
 
     if (!take_address(writer, &stop) || !take_byte(writer, &cell.code) ||
         !take_escaped(writer, &cell))
         return;
-    do
-        put(writer, cell);
-    while (writer->address != stop);
+    unsigned count = distance_to(writer, stop);
+    unsigned before_end = MIN_OF(count, screen->size - writer->address);
+
+    fill(screen->cells + writer->address, before_end, cell);
+    fill(screen->cells, count - before_end, cell);
+    writer->address = stop;
+    writer->effort -= count;
 }
 
 static void erase_unprotected_to_address(struct writer *writer)
@@ -152,6 +161,7 @@ static void erase_unprotected_to_address(struct writer *writer)
 
     if (!take_address(writer, &stop))
         return;
+    writer->effort -= screen->size + distance_to(writer, stop); /* the field had to be found */
     do {
         struct cell *cell = &screen->cells[writer->address];
 
@@ -174,6 +184,8 @@ static void program_tab(struct writer *writer, bool erase)
         return;
     }
     unsigned stop = screen_next_input(screen, writer->address);
+
+    writer->effort -= stop > writer->address ? stop - writer->address : screen->size;
     if (stop < writer->address)
         stop = 0;
     while (erase && writer->address != stop && !screen->cells[writer->address].is_field)
@@ -235,16 +247,15 @@ static void obey(struct writer *writer, uint8_t control)
     }
 }
 
-const char *write_orders(struct screen *screen, struct span orders)
+long write_orders(struct writer *writer, long effort)
 {
-    struct writer writer = {.screen = screen, .input = orders, .address = screen->cursor};
     uint8_t control;
 
-    while (writer.input.len > 0 && !writer.fault) {
-        if (writer.input.data[0] >= EBCDIC_BLANK)
-            put_text(&writer);
-        else if (take_byte(&writer, &control))
-            obey(&writer, control);
+    for (writer->effort = effort; writer->input.len > 0 && !writer->fault && writer->effort > 0;) {
+        if (writer->input.data[0] >= EBCDIC_BLANK)
+            put_text(writer);
+        else if (take_byte(writer, &control))
+            obey(writer, control);
     }
-    return writer.fault;
+    return writer->effort;
 }

@@ -108,7 +108,7 @@ def test_files_of_0_bytes_to_10_mb_come_back_the_same(open_seat, mode, options):
     seat = open_seat(mode)
     for size in (0, 1, 16357, 10 * MEGABYTE):
         content = sample(size, binary=bool(options))
-        assert seat.run("put", *options, "DATA", input=content) == b""
+        assert seat.run("put", *(options or ["--keep-blanks"]), "DATA", input=content) == b""
         assert f"DATA: {size} bytes sent." in seat.messages
         if options:
             assert b"".join(seat.host.files["DATA"]) == content
@@ -378,11 +378,11 @@ def test_a_recorded_transfer_gets_the_answers_that_x3270_gave(
     text = content.translate(indfile.TO_EBCDIC).decode("cp037").encode()
 
     host = h.Host3270()
-    seat = open_seat(host, model=model)
+    seat = open_seat(host, model=model, transfer_buffer=16384)
     line = host.accept()
     last = max(number for number, (from_host, records) in enumerate(turns)
                if from_host and any(b"TRANS0" in r or h.ebcdic("TRANS0") in r for r in records))
-    with seat.start("put", arguments) as process:
+    with seat.start("put", "--keep-blanks", arguments) as process:
         process.stdin.write(text)
         process.stdin.close()
         process.stdin = None

@@ -179,7 +179,7 @@ static void typing_on_a_protected_cell_inhibits_input_until_a_cursor_key(void **
     struct bench *bench = *state;
 
     press(bench, (struct key){.code = KEY_LEFT});
-    type(bench, "x\n", false);
+    type(bench, "xx", false);
     assert_int_equal(bench->station.lock, LOCK_PROTECTED);
     assert_true(bench->station.alarm);
     press(bench, (struct key){.code = KEY_RIGHT});

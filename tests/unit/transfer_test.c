@@ -110,7 +110,7 @@ static void assert_converts(const char *line, struct span input, struct span exp
 
 TEST(lines_go_to_the_host_however_they_are_split)
 {
-    assert_converts("put A", BYTES("a\tЮ\r\n\nb"), BYTES("a\t\xE0\r\n\r\nb\r\n"));
+    assert_converts("put A", BYTES("a\tЮ \r\n\nb"), BYTES("a       \xE0\r\n\r\nb\r\n"));
     assert_converts("put A --upper --recfm f --lrecl 3", BYTES("ю\nabc\n"),
                     BYTES("\xE0  \r\nABC\r\n"));
     assert_converts("put A --recfm v --lrecl 6", BYTES("ab\nabc\n"),

@@ -34,7 +34,8 @@ struct local_display *local_display_open(struct session *session, struct unit *u
     local->unit = unit;
     local->address = (uint8_t)session->terminal->number;
     local->inbound = buf_with_cap(READ_REPLY_MAX);
-    if (display_init(&local->display, session, SCREEN_MODEL_MIN, &settings->codepage, &events))
+    if (display_init(&local->display, session, screen_model_size(SCREEN_MODEL_MIN),
+                     &settings->display, &events))
         return local;
     local_display_close(local);
     return NULL;

@@ -13,9 +13,11 @@ static void on_timer(void *display)
     display_settle(display);
 }
 
-bool display_init(struct display *display, struct session *session, unsigned model,
-                  const struct codepage *page, const struct display_events *events)
+bool display_init(struct display *display, struct session *session, struct screen_size size,
+                  const struct display_settings *settings, const struct display_events *events)
 {
+    const struct codepage *page = settings->page;
+
     *display = (struct display){
         .session = session,
         .page = page,
@@ -25,7 +27,9 @@ bool display_init(struct display *display, struct session *session, unsigned mod
     };
     display->shown = (struct session_screen){.station = &display->station, .font = &display->font};
     font_init(&display->font, page);
-    return display->timer && station_init(&display->station, model, page->number);
+    return display->timer &&
+           station_init_as(&display->station,
+                           (struct query_device){size, page->number, settings->transfer_buffer});
 }
 
 void display_release(struct display *display)
@@ -81,14 +85,14 @@ static void press(struct display *display, struct stroke stroke)
 {
     if (stroke.action == ACTION_REPAINT)
         session_repaint(display->session);
-    else if (stroke.action == ACTION_ATTN)
-        display->events->attn(display);
     else if (stroke.action == ACTION_ALPHABET)
         display->shown.cyrillic = display->keymap.cyrillic = stroke.value;
     else if (stroke.action == ACTION_DETACH)
         session_leave(display->session);
     else if (keyboard_press(&display->station, stroke))
         raise_aid(display);
+    else if (stroke.action == ACTION_ATTN)
+        display->events->attn(display);
 }
 
 static bool first_waiting(const struct display *display, struct stroke *stroke)

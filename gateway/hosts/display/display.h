@@ -6,6 +6,7 @@
  */
 #pragma once
 
+#include "gateway/config/tn3270_display.h"
 #include "gateway/hosts/display/command_run.h"
 #include "gateway/session/session.h"
 #include "protocols/es7922/keymap.h"
@@ -46,8 +47,8 @@ struct display {
 };
 
 /* `page` must outlive the display. False without memory; release it either way. */
-bool display_init(struct display *display, struct session *session, unsigned model,
-                  const struct codepage *page, const struct display_events *events);
+bool display_init(struct display *display, struct session *session, struct screen_size size,
+                  const struct display_settings *settings, const struct display_events *events);
 void display_release(struct display *display);
 
 /* As station_receive(), but logs a fault and returns false. */

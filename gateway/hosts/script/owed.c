@@ -8,10 +8,10 @@
 #include <stdlib.h>
 #include <strings.h>
 #include <unistd.h>
-#include <uv.h>
 
 #include "gateway/log/files.h"
 #include "gateway/log/log.h"
+#include "gateway/log/work.h"
 #include "gateway/net/timer.h"
 
 enum { RETRY_MS = 250, FILE_MAX = 1024 * 1024 };
@@ -32,8 +32,8 @@ struct owed {
     bool changed, busy, closed, failing, reserves;
     char host[CONFIG_NAME_SIZE];
 
-    /* The pool's while `busy`. */
-    uv_work_t work;
+    /* The thread's while `busy`. */
+    struct work work;
     struct buf text;
     bool wants_spare;
     int error;
@@ -73,9 +73,9 @@ static int discard(const struct owed *owed)
     return unlink(owed->path) == 0 || errno == ENOENT || errno == ENOTDIR ? 0 : errno;
 }
 
-static void write_file(uv_work_t *work)
+static void write_file(struct work *work)
 {
-    struct owed *owed = work->data;
+    struct owed *owed = CONTAINER_OF(work, struct owed, work);
 
     if (buf_failed(&owed->text))
         owed->error = ENOMEM;
@@ -96,9 +96,9 @@ static void free_store(struct owed *owed)
 
 static void catch_up(void *owner);
 
-static void on_written(uv_work_t *work, int status UNUSED)
+static void on_written(struct work *work)
 {
-    struct owed *owed = work->data;
+    struct owed *owed = CONTAINER_OF(work, struct owed, work);
     const struct log_subject subject = {.host = owed->host};
 
     if (owed->error != 0 && !owed->failing)
@@ -123,7 +123,7 @@ static void start_write(struct owed *owed)
     owed->wants_spare = owed->reserves;
     owed->changed = false;
     owed->busy = true;
-    uv_queue_work(uv_default_loop(), &owed->work, write_file, on_written);
+    work_start(&owed->work, WORK_FILE, write_file, on_written);
 }
 
 static void catch_up(void *owner)
@@ -197,7 +197,6 @@ static struct owed *new_store(const struct host *host)
         owed->host[i] = (char)tolower((unsigned char)host->config->name[i]);
     snprintf(owed->path, sizeof owed->path, "%s/logouts/%s", folder, owed->host);
     snprintf(owed->spare, sizeof owed->spare, "%s/logouts/.%s", folder, owed->host);
-    owed->work.data = owed;
     list_init(&owed->debts);
     list_append(&stores, &owed->link);
     return owed;

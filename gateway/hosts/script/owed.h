@@ -3,7 +3,7 @@
  * a line. A terminal is noted when its session begins, so that its logout is owed even after a
  * crash, and struck off when the logout is over, for better or worse.
  *
- * The file follows each change from the pool. On a full disk it takes the place of a spare one, and
+ * The file follows each change off the loop. On a full disk it takes the place of a spare one, and
  * a write that fails all the same is tried again until it succeeds.
  */
 #pragma once

@@ -134,19 +134,33 @@ static void link_free(struct link *link)
     free(link);
 }
 
+/* Names the device's type, and returns its size. */
+static struct screen_size choose_model(const struct tn3270_settings *settings, struct window window,
+                                       struct device *device)
+{
+    unsigned model = settings->model;
+
+    if (model == TN3270_MODEL_SIZED || model == TN3270_MODEL_DYNAMIC) {
+        snprintf(device->type, sizeof device->type, "IBM-DYNAMIC");
+        return model == TN3270_MODEL_SIZED ? settings->size
+                                           : screen_size_for(window.rows, window.columns);
+    }
+    if (model == TN3270_MODEL_AUTO)
+        model = screen_model_for(window.rows, window.columns);
+    snprintf(device->type, sizeof device->type, "IBM-3278-%c%s", (char)('0' + model),
+             settings->extended ? "-E" : "");
+    return screen_model_size(model);
+}
+
 static bool link_start(struct link *link, struct session *session)
 {
     static const struct display_events DISPLAY_EVENTS = {on_aid, on_attn};
     static const struct line_events LINE_EVENTS = {may_read, on_record, on_text, NULL, settle};
     const struct tn3270_settings *settings = session->config->settings;
     struct device device = {.functions = FUNCTIONS_OF_DISPLAY};
-    unsigned model = settings->model;
+    struct screen_size size = choose_model(settings, session->window, &device);
 
-    if (model == TN3270_MODEL_AUTO)
-        model = screen_model_for(session->window.rows, session->window.columns);
-    snprintf(device.type, sizeof device.type, "IBM-3278-%c%s", (char)('0' + model),
-             settings->extended ? "-E" : "");
-    if (!display_init(&link->display, session, model, &settings->codepage, &DISPLAY_EVENTS) ||
+    if (!display_init(&link->display, session, size, &settings->display, &DISPLAY_EVENTS) ||
         !line_dial(&link->line, session, device, &LINE_EVENTS))
         return false;
     link->display.sysreq = on_sysreq;

@@ -13,7 +13,7 @@ enum request {
 enum reply { REPLY_DATA = 0x05, REPLY_ERROR = 0x08, REPLY_DONE = 0x09 };
 enum { RECORD_NUMBER = 0x6306, ERROR_CODE = 0x6904, NOT_COMPRESSED = 0xC080, DATA = 0x61 };
 enum { END_OF_FILE = 0x2200, COMMAND_FAILED = 0x0100 };
-enum { DATA_HEADER_SIZE = 5, PAYLOAD_MAX = QUERY_TRANSFER_MAX - 27 };
+enum { DATA_HEADER_SIZE = 5, FRAMING_SIZE = 27 };
 
 static bool names_the_message(struct span parameters)
 {
@@ -52,12 +52,17 @@ static void take_data(struct transfer *transfer, struct span body)
 }
 
 /* Set Cursor and Insert only announce what follows, and need no reply. */
+static bool take_request(struct span *field, uint16_t *request)
+{
+    return span_take_u16(field, request) &&
+           (*request == OPEN || *request == CLOSE || *request == GET || *request == INSERT_DATA);
+}
+
 void dft_receive(struct transfer *transfer, struct span field)
 {
     uint16_t request;
 
-    if (!span_take_u16(&field, &request) ||
-        (request != OPEN && request != CLOSE && request != GET && request != INSERT_DATA))
+    if (!take_request(&field, &request))
         return;
     transfer->dft.request = request;
     transfer->dft.pending = true;
@@ -73,24 +78,40 @@ void dft_receive(struct transfer *transfer, struct span field)
     }
 }
 
-static struct buf *begin_reply(struct transfer *transfer, enum reply kind, size_t length)
+static void append_header(struct buf *reply, uint16_t request, enum reply kind, size_t length)
 {
-    struct buf *reply = &transfer->dft.reply;
-
-    buf_truncate(reply, 0);
     buf_append_u8(reply, AID_STRUCTURED_FIELD);
     buf_append_u16(reply, (uint16_t)(5 + length));
     buf_append_u8(reply, SF_TRANSFER_DATA);
-    buf_append_u16(reply, (uint16_t)((transfer->dft.request & 0xFF00) | kind));
-    return reply;
+    buf_append_u16(reply, (uint16_t)((request & 0xFF00) | kind));
+}
+
+static void append_error(struct buf *reply, uint16_t request, uint16_t code)
+{
+    append_header(reply, request, REPLY_ERROR, 4);
+    buf_append_u16(reply, ERROR_CODE);
+    buf_append_u16(reply, code);
+}
+
+void dft_refuse(struct span field, struct buf *reply)
+{
+    uint16_t request;
+
+    if (take_request(&field, &request))
+        append_error(reply, request, COMMAND_FAILED);
+}
+
+static struct buf *begin_reply(struct transfer *transfer, enum reply kind, size_t length)
+{
+    buf_truncate(&transfer->dft.reply, 0);
+    append_header(&transfer->dft.reply, transfer->dft.request, kind, length);
+    return &transfer->dft.reply;
 }
 
 static void reply_with_error(struct transfer *transfer, uint16_t code)
 {
-    struct buf *reply = begin_reply(transfer, REPLY_ERROR, 4);
-
-    buf_append_u16(reply, ERROR_CODE);
-    buf_append_u16(reply, code);
+    buf_truncate(&transfer->dft.reply, 0);
+    append_error(&transfer->dft.reply, transfer->dft.request, code);
 }
 
 static struct buf *reply_with_number(struct transfer *transfer, size_t more)
@@ -106,7 +127,9 @@ static struct buf *reply_with_number(struct transfer *transfer, size_t more)
 
 static void reply_to_get(struct transfer *transfer)
 {
-    struct span queued = buf_span(&transfer->queue), data = span_split(&queued, PAYLOAD_MAX);
+    struct span queued = buf_span(&transfer->queue);
+    struct span data =
+        span_split(&queued, transfer->station->device.transfer_buffer - FRAMING_SIZE);
 
     if (data.len == 0) {
         transfer->saw_end = true;

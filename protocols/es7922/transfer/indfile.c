@@ -55,12 +55,22 @@ static bool is_cms_name(const char *name)
     return *name == '\0' && (parts == 2 || parts == 3);
 }
 
+static bool is_cics_name(const char *name)
+{
+    return take_part(&name, ALPHANUMERIC "@#$-_.") && *name == '\0';
+}
+
 bool indfile_set_name(struct indfile *file, const char *name)
 {
-    if (!(file->vm ? is_cms_name(name) : is_tso_name(name)))
+    static bool (*const IS_NAME[])(const char *) = {
+        [INDFILE_TSO] = is_tso_name, [INDFILE_VM] = is_cms_name, [INDFILE_CICS] = is_cics_name};
+
+    if (file->vm)
+        file->system = INDFILE_VM;
+    if (!IS_NAME[file->system](name))
         return false;
     snprintf(file->name, sizeof file->name, "%s", name);
-    for (char *dot = file->name; file->vm && (dot = strchr(dot, '.'));)
+    for (char *dot = file->name; file->system == INDFILE_VM && (dot = strchr(dot, '.'));)
         *dot = ' ';
     return true;
 }
@@ -76,21 +86,27 @@ unsigned indfile_line_max(const struct indfile *file)
 
     if (file->recfm == 'U')
         return file->blksize;
-    return file->recfm == 'V' && !file->vm && length > DESCRIPTOR_SIZE ? length - DESCRIPTOR_SIZE
-                                                                       : length;
+    return file->recfm == 'V' && file->system == INDFILE_TSO && length > DESCRIPTOR_SIZE
+               ? length - DESCRIPTOR_SIZE
+               : length;
 }
 
 static void append_options(const struct indfile *file, struct buf *text)
 {
+    bool tso = file->system == INDFILE_TSO;
+
+    /* CICS alone takes a file for text unless it is told otherwise. */
     if (!file->binary)
         buf_append_text(text, " ASCII CRLF");
-    if (!file->sending)
+    else if (file->system == INDFILE_CICS)
+        buf_append_text(text, " BINARY NOCRLF");
+    if (!file->sending || file->system == INDFILE_CICS)
         return;
     if (file->recfm)
-        buf_printf(text, file->vm ? " RECFM %c" : " RECFM(%c)", file->recfm);
+        buf_printf(text, tso ? " RECFM(%c)" : " RECFM %c", file->recfm);
     if (record_length(file))
-        buf_printf(text, file->vm ? " LRECL %u" : " LRECL(%u)", record_length(file));
-    if (file->blksize && !file->vm)
+        buf_printf(text, tso ? " LRECL(%u)" : " LRECL %u", record_length(file));
+    if (file->blksize && tso)
         buf_printf(text, " BLKSIZE(%u)", file->blksize);
 }
 
@@ -98,14 +114,15 @@ void indfile_append_command(const struct indfile *file, struct buf *out)
 {
     char storage[INDFILE_COMMAND_MAX];
     struct buf text = buf_over(storage, sizeof storage);
+    bool parenthesis = file->system != INDFILE_TSO; /* stands before the options */
 
     buf_printf(&text, "IND$FILE %s %s%s", file->sending ? "PUT" : "GET", file->name,
-               file->vm ? " " : "");
+               parenthesis ? " " : "");
     size_t options_at = buf_len(&text);
     append_options(file, &text);
-    if (file->vm && buf_len(&text) > options_at)
+    if (parenthesis && buf_len(&text) > options_at)
         storage[options_at] = '(';
-    else if (file->vm)
+    else if (parenthesis)
         buf_truncate(&text, options_at - 1);
     for (size_t i = 0; i < buf_len(&text); i++)
         buf_append_u8(out, indfile_ebcdic(storage[i]));

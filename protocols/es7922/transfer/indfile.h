@@ -5,18 +5,21 @@
 
 enum { INDFILE_NAME_SIZE = 64, INDFILE_COMMAND_MAX = 160, INDFILE_LRECL_MAX = 32760 };
 
+enum indfile_system { INDFILE_TSO, INDFILE_VM, INDFILE_CICS };
+
 struct indfile {
     char name[INDFILE_NAME_SIZE];
     bool sending; /* to the host */
     bool binary;
+    enum indfile_system system;
     bool vm;                 /* CMS, and not TSO */
     char recfm;              /* F, V, U, or 0 for the host's choice */
     unsigned lrecl, blksize; /* 0 for the host's choice */
 };
 
 /*
- * Sets the name if it is one data set of TSO, or one file of CMS, and nothing more. The parts of a
- * CMS name may have dots between them.
+ * Sets the name if it is one data set of TSO, one file of CMS or one queue of CICS, and nothing
+ * more. The parts of a CMS name may have dots between them.
  */
 bool indfile_set_name(struct indfile *file, const char *name);
 

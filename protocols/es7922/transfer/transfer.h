@@ -67,6 +67,9 @@ bool transfer_waits_for_owner(const struct transfer *transfer);
 void dft_receive(struct transfer *transfer, struct span field);
 bool dft_step(struct transfer *transfer);
 
+/* Answers a host that starts a transfer which nobody has asked for, and would wait for ever. */
+void dft_refuse(struct span field, struct buf *reply);
+
 void cut_init(struct transfer *transfer);
 bool cut_has_request(const struct transfer *transfer);
 bool cut_step(struct transfer *transfer);
