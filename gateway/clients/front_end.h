@@ -30,6 +30,9 @@ struct front_end {
     void (*receive)(int fd, const union address *peer, const struct listener_config *listener,
                     void *keys);
 
+    /* In place of `serve`, for lines that are no ports. Follows each applied configuration. */
+    void (*configure)(struct config *config);
+
     /* Optional. Before each of its ports opens: false, with a line in `errors`, keeps it shut. */
     bool (*start)(struct buf *errors);
     /* Optional. Every port has closed for good. Drops what has no client to be dismissed. */

@@ -110,7 +110,7 @@ struct listener_plan *listeners_plan(struct config *config, struct buf *errors)
         if (!front_end->load ||
             front_end->load(&listener->credentials, config, listener->config, error))
             continue;
-        buf_printf(errors, "%s: %s\n", address_format(&listener->config->address, address), error);
+        buf_printf(errors, "%s: %s\n", listener_place(listener->config, address), error);
         loaded = false;
     }
     if (loaded)
@@ -207,7 +207,7 @@ static bool match_ports(const struct listener_plan *plan, struct buf *errors)
             close_port(port);
     }
     for (size_t i = 0; plan && i < plan->config->listener_count; i++) {
-        bool open = false;
+        bool open = front_ends[plan->config->listeners[i].protocol]->configure != NULL;
 
         LIST_EACH (struct port, port, &ports, link)
             open |= port->listener == &plan->listeners[i];
@@ -222,7 +222,7 @@ static void announce(const struct listener *listener)
     char address[ADDRESS_TEXT_SIZE];
 
     log_info("listening", NULL, "%s on %s%s%s", listener_protocol_name(listener->config->protocol),
-             address_format(&listener->config->address, address),
+             listener_place(listener->config, address),
              fingerprint[0] ? ", fingerprint " : "", fingerprint);
 }
 
@@ -237,6 +237,9 @@ bool listeners_apply(struct listener_plan *plan, struct buf *errors)
     current = plan;
     for (size_t i = 0; i < plan->config->listener_count; i++)
         announce(&plan->listeners[i]);
+    for (size_t i = 0; i < LISTENER_PROTOCOL_COUNT; i++)
+        if (front_ends[i]->configure)
+            front_ends[i]->configure(plan->config);
     return true;
 }
 

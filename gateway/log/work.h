@@ -10,6 +10,7 @@
 enum work_kind {
     WORK_FILE,      /* files whose number the configuration bounds */
     WORK_RECORDING, /* files of which each client may bring one more */
+    WORK_DEVICE,    /* serial ports */
     WORK_LOG,
     WORK_NAME, /* the only kind that a gateway which stops does not wait for */
     WORK_HASH,

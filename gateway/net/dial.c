@@ -1,22 +1,22 @@
 #include "gateway/net/dial.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <unistd.h>
-#include <uv.h>
 
+#include "gateway/net/lookup.h"
 #include "gateway/net/timer.h"
 #include "gateway/net/watch.h"
 #include "protocols/base/util.h"
 
-enum { ADDRESSES_MAX = 8, PATIENCE_MS = 10000 };
+enum { PATIENCE_MS = 10000 };
 
 struct dial {
-    const struct dial_events *events; /* NULL once cancelled */
+    const struct dial_events *events;
     void *owner;
-    uv_getaddrinfo_t lookup;
-    bool looking_up;
-    union address addresses[ADDRESSES_MAX];
-    size_t count, next;
+    struct lookup_waiter waiter;
+    struct lookup_answer found;
+    size_t next;
     uint16_t port;
     struct watch *watch;
     struct timer *timer;
@@ -29,11 +29,8 @@ void dial_cancel(struct dial *dial)
         return;
     watch_close(dial->watch);
     timer_free(dial->timer);
-    dial->events = NULL;
-    if (dial->looking_up)
-        uv_cancel((uv_req_t *)&dial->lookup);
-    else
-        free(dial);
+    list_remove(&dial->waiter.link);
+    free(dial);
 }
 
 static void fail(struct dial *dial, enum stream_end end, const char *detail)
@@ -67,10 +64,14 @@ static int begin_attempt(struct dial *dial, const union address *address)
 
 static void try_next(struct dial *dial)
 {
-    while (dial->next < dial->count) {
+    while (dial->next < dial->found.count) {
+        union address *address = &dial->found.addresses[dial->next++];
+
+        *(address->any.sa_family == AF_INET ? &address->v4.sin_port : &address->v6.sin6_port) =
+            htons(dial->port);
         watch_close(dial->watch);
         dial->watch = NULL;
-        dial->error = begin_attempt(dial, &dial->addresses[dial->next++]);
+        dial->error = begin_attempt(dial, address);
         if (dial->error == 0)
             return;
     }
@@ -100,42 +101,21 @@ static void on_timer(void *owner)
     struct dial *dial = owner;
 
     dial->error = ETIMEDOUT;
-    if (dial->looking_up)
+    if (dial->found.count == 0)
         fail(dial, STREAM_UNRESOLVED, "no answer from the name server");
     else
         try_next(dial);
 }
 
-static void on_looked_up(uv_getaddrinfo_t *lookup, int status, struct addrinfo *found)
+static void on_answered(struct lookup_waiter *waiter, const struct lookup_answer *answer)
 {
-    struct dial *dial = lookup->data;
+    struct dial *dial = CONTAINER_OF(waiter, struct dial, waiter);
 
-    dial->looking_up = false;
-    for (struct addrinfo *at = found; at && dial->count < ADDRESSES_MAX; at = at->ai_next) {
-        union address *address = &dial->addresses[dial->count++];
-
-        memcpy(address, at->ai_addr, MIN_OF(at->ai_addrlen, sizeof *address));
-        *(at->ai_family == AF_INET ? &address->v4.sin_port : &address->v6.sin6_port) =
-            htons(dial->port);
-    }
-    uv_freeaddrinfo(found);
-    if (!dial->events)
-        free(dial);
-    else if (status != 0)
-        fail(dial, STREAM_UNRESOLVED, uv_strerror(status));
+    dial->found = *answer;
+    if (answer->count == 0)
+        fail(dial, STREAM_UNRESOLVED, answer->error);
     else
         try_next(dial);
-}
-
-static bool look_up(struct dial *dial, const struct endpoint *endpoint)
-{
-    const struct addrinfo hints = {.ai_socktype = SOCK_STREAM};
-
-    dial->lookup.data = dial;
-    dial->looking_up = uv_getaddrinfo(uv_default_loop(), &dial->lookup, on_looked_up,
-                                      endpoint->host, NULL, &hints) == 0;
-    timer_start(dial->timer, PATIENCE_MS);
-    return dial->looking_up;
 }
 
 struct dial *dial_start(const struct endpoint *endpoint, const struct dial_events *events,
@@ -146,13 +126,13 @@ struct dial *dial_start(const struct endpoint *endpoint, const struct dial_event
     if (!dial)
         return NULL;
     *dial = (struct dial){.events = events, .owner = owner, .port = endpoint->port};
+    dial->waiter = (struct lookup_waiter){LIST_EMPTY_AT(dial->waiter.link), on_answered};
     dial->timer = timer_new(on_timer, dial);
-    if (dial->timer && address_parse(&dial->addresses[0], endpoint->host, endpoint->port)) {
-        dial->count = 1;
-        timer_start(dial->timer, 0);
-    } else if (!dial->timer || !look_up(dial, endpoint)) {
+    dial->found.count = address_parse(&dial->found.addresses[0], endpoint->host, endpoint->port);
+    if (!dial->timer || (dial->found.count == 0 && !lookup_start(endpoint->host, &dial->waiter))) {
         dial_cancel(dial);
         return NULL;
     }
+    timer_start(dial->timer, dial->found.count > 0 ? 0 : PATIENCE_MS);
     return dial;
 }

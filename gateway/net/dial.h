@@ -1,10 +1,9 @@
-/* Looks a name up on the pool, and tries each of its addresses until one connects. */
+/* Looks a name up, and tries each of its addresses until one connects. */
 #pragma once
 
 #include "gateway/net/stream.h"
 
-/* Exactly one of these comes, from the loop, unless the dial is cancelled. The dial is then gone.
- */
+/* Unless the dial is cancelled, one of these comes from the loop. The dial is then gone. */
 struct dial_events {
     void (*connected)(void *owner, int fd);
     void (*failed)(void *owner, enum stream_end end, const char *detail);

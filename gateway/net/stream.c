@@ -13,6 +13,9 @@
 
 enum { HANDSHAKE_PATIENCE_MS = 20000, FLUSH_PATIENCE_MS = 3000, HANG_UP_PATIENCE_MS = 5000 };
 
+/* What is read in one turn bounds how long one peer can keep the others waiting. */
+enum { ACCEPTED_READ_LIMIT = 4 * 1024, DIALLED_READ_LIMIT = 16 * 1024 };
+
 /* Not 0, which would let one busy peer keep the loop in its timers. */
 enum { NEXT_TURN_MS = 1 };
 
@@ -232,7 +235,7 @@ static struct stream *new_stream(SSL_CTX *tls, const char *peer_name,
         return NULL;
     stream_hand_over(stream, events, owner);
     stream->queue = buf_with_cap(STREAM_QUEUE_MAX);
-    stream->read_limit = STREAM_READ_MAX;
+    stream->read_limit = peer_name ? DIALLED_READ_LIMIT : ACCEPTED_READ_LIMIT;
     stream->timer = timer_new(on_timer, stream);
     if (stream->timer && (!tls || transport_use_tls(&stream->transport, tls, peer_name)))
         return stream;

@@ -1,5 +1,5 @@
 /*
- * A connection, TCP or TLS, dialled or accepted.
+ * A connection: TCP or TLS, dialled or accepted, or a serial port. SIGPIPE must be ignored.
  *
  * Events come only from the loop, never from inside a call made here, and an event may call
  * anything here. The owner calls stream_close() exactly once, also after `ended`, and gets no
@@ -43,7 +43,7 @@ struct stream_events {
 struct stream *stream_dial(const struct endpoint *endpoint, SSL_CTX *tls,
                            const struct stream_events *events, void *owner);
 
-/* Takes over an accepted socket, and closes it on failure. */
+/* Takes over an accepted socket or an open serial port, and closes it on failure. */
 struct stream *stream_accept(int fd, SSL_CTX *tls, const struct stream_events *events, void *owner);
 
 void stream_hand_over(struct stream *stream, const struct stream_events *events, void *owner);
@@ -55,7 +55,10 @@ size_t stream_backlog(const struct stream *stream);
 /* While paused there is no `data`, and a hang-up waits its turn behind what is unread. */
 void stream_pause(struct stream *stream, bool paused);
 
-/* Keeps each `data` event to `most` bytes, at least 1, for an owner with only so much room. */
+/*
+ * Keeps each `data` event, and so each turn of the loop, to `most` bytes, at least 1. At first that
+ * is 4 KB from a peer that was accepted, and 16 KB from one that was dialled.
+ */
 void stream_limit_reads(struct stream *stream, size_t most);
 
 /* Ends a stream that stays paused for some seconds after its peer has hung up. */

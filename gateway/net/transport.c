@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <openssl/err.h>
 #include <openssl/x509v3.h>
+#include <unistd.h>
 
 #include "gateway/net/address.h"
 #include "gateway/net/tls.h"
@@ -77,7 +78,7 @@ enum transport_result transport_read(struct transport *transport, uint8_t *into,
         return SSL_read_ex(transport->tls, into, size, len) ? TRANSPORT_DONE
                                                             : tls_failure(transport);
 
-    ssize_t got = recv(transport->fd, into, size, 0);
+    ssize_t got = read(transport->fd, into, size);
     if (got < 0)
         return socket_failure(transport, TRANSPORT_WANT_READ);
     *len = (size_t)got;
@@ -94,7 +95,7 @@ enum transport_result transport_write(struct transport *transport, struct span *
     size_t sent;
 
     if (!transport->tls) {
-        ssize_t result = send(transport->fd, bytes->data, bytes->len, MSG_NOSIGNAL);
+        ssize_t result = write(transport->fd, bytes->data, bytes->len);
 
         if (result < 0)
             return socket_failure(transport, TRANSPORT_WANT_WRITE);

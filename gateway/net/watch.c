@@ -5,6 +5,9 @@
 #include <unistd.h>
 #include <uv.h>
 
+#include "gateway/net/liveness.h"
+#include "gateway/net/timer.h"
+
 _Static_assert(WATCH_READ == (int)UV_READABLE && WATCH_WRITE == (int)UV_WRITABLE &&
                    WATCH_HANG_UP == (int)UV_DISCONNECT,
                "events pass to and from libuv unchanged");
@@ -15,12 +18,17 @@ enum { KEEPALIVE_IDLE_SECONDS = 30, KEEPALIVE_PROBE_SECONDS = 10, KEEPALIVE_PROB
 /* Left alone, the kernel would queue megabytes of stale screens for a slow reader. */
 enum { UNSENT_BYTES_MAX = 64 * 1024 };
 
+/* Since Linux 6.15. Without it, probes of a closed window come up to two minutes apart. */
+#ifndef TCP_RTO_MAX_MS
+#define TCP_RTO_MAX_MS 44
+#endif
+
 struct watch {
     uv_poll_t handle;
     watch_ready *ready;
     void *owner;
-    int fd;
     unsigned events;
+    struct liveness peer;
 };
 
 struct watch *watch_new(int fd, watch_ready *ready, void *owner)
@@ -35,7 +43,7 @@ struct watch *watch_new(int fd, watch_ready *ready, void *owner)
     watch->handle.data = watch;
     watch->ready = ready;
     watch->owner = owner;
-    watch->fd = fd;
+    watch->peer = (struct liveness){LIST_EMPTY_AT(watch->peer.link), timer_now_ms(), fd};
     watch->events = 0;
     return watch;
 }
@@ -48,11 +56,14 @@ static void on_poll(uv_poll_t *handle, int status, int events)
         watch->events = 0;
         events = WATCH_READ | WATCH_WRITE | WATCH_HANG_UP;
     }
+    if (events & WATCH_READ)
+        watch->peer.heard_ms = timer_now_ms();
     watch->ready(watch->owner, (unsigned)events);
 }
 
 void watch_for(struct watch *watch, unsigned events)
 {
+    liveness_suspect(&watch->peer);
     if (events == watch->events)
         return;
     watch->events = events;
@@ -61,7 +72,7 @@ void watch_for(struct watch *watch, unsigned events)
 
 int watch_fd(const struct watch *watch)
 {
-    return watch->fd;
+    return watch->peer.fd;
 }
 
 static void on_closed(uv_handle_t *handle)
@@ -71,8 +82,9 @@ static void on_closed(uv_handle_t *handle)
 
 int watch_release(struct watch *watch)
 {
+    list_remove(&watch->peer.link);
     uv_close((uv_handle_t *)&watch->handle, on_closed);
-    return watch->fd;
+    return watch->peer.fd;
 }
 
 void watch_close(struct watch *watch)
@@ -90,14 +102,13 @@ void socket_tune(int fd)
 {
     set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
     set_option(fd, SOL_SOCKET, SO_KEEPALIVE, 1);
-#ifdef TCP_KEEPIDLE
     set_option(fd, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_IDLE_SECONDS);
     set_option(fd, IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_PROBE_SECONDS);
     set_option(fd, IPPROTO_TCP, TCP_KEEPCNT, KEEPALIVE_PROBES);
-#endif
-#ifdef TCP_NOTSENT_LOWAT
     set_option(fd, IPPROTO_TCP, TCP_NOTSENT_LOWAT, UNSENT_BYTES_MAX);
-#endif
+    set_option(fd, IPPROTO_TCP, TCP_RTO_MAX_MS, KEEPALIVE_PROBE_SECONDS * 1000);
+    /* Telnet's Synch is urgent data, of which the kernel would take one byte out of the stream. */
+    set_option(fd, SOL_SOCKET, SO_OOBINLINE, 1);
 }
 
 bool socket_would_block(void)

@@ -1,4 +1,4 @@
-/* A socket on the loop. The watch owns the descriptor, and can be closed at any moment. */
+/* A socket or a serial port on the loop. The watch owns the descriptor, and can be closed at any moment. */
 #pragma once
 
 #include <stdbool.h>
@@ -11,7 +11,10 @@ typedef void watch_ready(void *owner, unsigned events);
 /* Makes `fd` non-blocking. On failure, closes it and returns NULL. */
 struct watch *watch_new(int fd, watch_ready *ready, void *owner);
 
-/* Costs nothing when the set of events is the same as before. */
+/*
+ * Costs next to nothing when the set of events is the same as before. Call it after each write: a
+ * peer that then stays silent for a minute puts the socket in error.
+ */
 void watch_for(struct watch *watch, unsigned events);
 
 int watch_fd(const struct watch *watch);
