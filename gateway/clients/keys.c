@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "gateway/log/files.h"
+#include "gateway/net/host_key.h"
 #include "gateway/net/tls.h"
 
 enum { CERTIFICATE_DAYS = 3650, CLOCK_SLACK_SECONDS = 24 * 60 * 60 };
@@ -74,16 +75,14 @@ static bool make_certificate(const char *certificate_path, const char *key_path)
     return made;
 }
 
-/* In the form that `openssl x509 -fingerprint -sha256` and browsers show. */
-static void fingerprint_certificate(const X509 *certificate, char text[static FINGERPRINT_SIZE])
+static void describe_certificate(struct credentials *credentials)
 {
-    unsigned char digest[EVP_MAX_MD_SIZE];
-    unsigned len = 0;
-    int used = snprintf(text, FINGERPRINT_SIZE, "SHA256");
+    const X509 *certificate = SSL_CTX_get0_certificate(credentials->keys);
+    char fingerprint[CERTIFICATE_FINGERPRINT_SIZE];
 
-    X509_digest(certificate, EVP_sha256(), digest, &len);
-    for (unsigned i = 0; i < len; i++)
-        used += snprintf(text + used, FINGERPRINT_SIZE - (size_t)used, ":%02X", digest[i]);
+    snprintf(credentials->fingerprint, FINGERPRINT_SIZE, "SHA256:%s",
+             certificate_fingerprint(certificate, fingerprint));
+    credentials->expires = certificate_expires(certificate);
 }
 
 bool keys_load_tls(struct credentials *credentials, const struct config *config,
@@ -102,8 +101,7 @@ bool keys_load_tls(struct credentials *credentials, const struct config *config,
     }
     credentials->keys = tls_server_context(certificate, key, listener->client_ca, error);
     if (credentials->keys)
-        fingerprint_certificate(SSL_CTX_get0_certificate(credentials->keys),
-                                credentials->fingerprint);
+        describe_certificate(credentials);
     return credentials->keys != NULL;
 }
 
@@ -146,7 +144,6 @@ ssh_key keys_load_ssh(const struct config *config, const struct listener_config 
 {
     const char *path = listener->host_key;
     char own[PATH_MAX];
-    ssh_key key = NULL;
 
     if (!path) {
         snprintf(own, sizeof own, "%s/ssh_host_ed25519_key", config->state_dir);
@@ -156,10 +153,9 @@ ssh_key keys_load_ssh(const struct config *config, const struct listener_config 
             return NULL;
         }
     }
-    if (ssh_pki_import_privkey_file(path, "", NULL, NULL, &key) != SSH_OK) {
-        snprintf(error, FRONT_END_ERROR_SIZE, "cannot read the host key %.400s", path);
-        return NULL;
-    }
-    fingerprint_host_key(key, fingerprint);
+    ssh_key key = host_key_read(path, error);
+
+    if (key)
+        fingerprint_host_key(key, fingerprint);
     return key;
 }

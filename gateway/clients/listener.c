@@ -196,16 +196,21 @@ static const struct listener *listener_for(const struct listener_plan *plan,
     return NULL;
 }
 
-/* Ports are closed first, since a new address may overlap an old one. `plan` may be NULL. */
-static bool match_ports(const struct listener_plan *plan, struct buf *errors)
+void listeners_release(const struct listener_plan *plan)
 {
-    bool all_open = true;
-
     LIST_EACH (struct port, port, &ports, link) {
-        port->listener = listener_for(plan, port);
+        port->listener = listener_for(plan ? plan : current, port);
         if (!port->listener)
             close_port(port);
     }
+}
+
+bool listeners_open(const struct listener_plan *plan, struct buf *errors)
+{
+    bool all_open = true;
+
+    if (!plan)
+        plan = current;
     for (size_t i = 0; plan && i < plan->config->listener_count; i++) {
         bool open = front_ends[plan->config->listeners[i].protocol]->configure != NULL;
 
@@ -226,13 +231,8 @@ static void announce(const struct listener *listener)
              fingerprint[0] ? ", fingerprint " : "", fingerprint);
 }
 
-bool listeners_apply(struct listener_plan *plan, struct buf *errors)
+void listeners_apply(struct listener_plan *plan)
 {
-    if (!match_ports(plan, errors)) {
-        match_ports(current, errors);
-        listeners_discard(plan);
-        return false;
-    }
     listeners_discard(current);
     current = plan;
     for (size_t i = 0; i < plan->config->listener_count; i++)
@@ -240,7 +240,6 @@ bool listeners_apply(struct listener_plan *plan, struct buf *errors)
     for (size_t i = 0; i < LISTENER_PROTOCOL_COUNT; i++)
         if (front_ends[i]->configure)
             front_ends[i]->configure(plan->config);
-    return true;
 }
 
 const struct listener_config *listeners_find(const union address *address, struct config **config)
@@ -254,11 +253,16 @@ const struct listener_config *listeners_find(const union address *address, struc
     return NULL;
 }
 
+time_t listeners_expiry(const struct listener_config *listener)
+{
+    return current->listeners[listener - current->config->listeners].credentials.expires;
+}
+
 void listeners_close(void)
 {
-    match_ports(NULL, NULL);
     listeners_discard(current);
     current = NULL;
+    listeners_release(NULL);
     for (size_t i = 0; i < LISTENER_PROTOCOL_COUNT; i++)
         if (front_ends[i]->stop)
             front_ends[i]->stop();

@@ -1,5 +1,4 @@
-/* The ports that clients come to. A set of them is prepared off the loop, then put in place whole.
- */
+/* The ports that clients come to. A set is prepared off the loop, then put in place whole. */
 #pragma once
 
 #include "gateway/config/config.h"
@@ -18,13 +17,21 @@ bool listeners_append_metrics(struct buf *out);
 struct listener_plan *listeners_plan(struct config *config, struct buf *errors);
 
 /*
- * Uses up the plan. A port that stays keeps its socket. If a new one cannot be opened, nothing
- * changes, and `errors` says why.
+ * A plan takes effect in three steps, all in one turn of the loop. The first closes the ports that
+ * it has no use for, since a new address may overlap an old one, and the second opens those that it
+ * lacks. A port that stays keeps its socket. With NULL, the two go back to the plan in effect. The
+ * third step uses the plan up.
  */
-bool listeners_apply(struct listener_plan *plan, struct buf *errors);
+void listeners_release(const struct listener_plan *plan);
+bool listeners_open(const struct listener_plan *plan, struct buf *errors);
+void listeners_apply(struct listener_plan *plan);
+
 void listeners_discard(struct listener_plan *plan); /* takes NULL */
 
 /* The listener that has `address` now, and its configuration. NULL if there is none. */
 const struct listener_config *listeners_find(const union address *address, struct config **config);
+
+/* When the certificate of a listener of the present configuration expires. 0 without one. */
+time_t listeners_expiry(const struct listener_config *listener);
 
 void listeners_close(void);

@@ -1,6 +1,7 @@
 #include "gateway/log/files.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <poll.h>
 #include <stdio.h>
@@ -21,19 +22,24 @@ bool file_make_parents(const char *path)
     return true;
 }
 
-bool file_write_all(int fd, struct span bytes)
+bool file_write_some(int fd, struct span *bytes)
 {
-    while (bytes.len > 0) {
-        ssize_t written = write(fd, bytes.data, bytes.len);
+    while (bytes->len > 0) {
+        ssize_t written = write(fd, bytes->data, bytes->len);
 
         if (written >= 0)
-            span_split(&bytes, (size_t)written);
+            span_split(bytes, (size_t)written);
         else if (errno == EAGAIN)
             poll(&(struct pollfd){.fd = fd, .events = POLLOUT}, 1, -1);
         else if (errno != EINTR)
             return false;
     }
     return true;
+}
+
+bool file_write_all(int fd, struct span bytes)
+{
+    return file_write_some(fd, &bytes);
 }
 
 bool file_store(const char *path, struct span content)
@@ -52,4 +58,30 @@ bool file_store(const char *path, struct span content)
         unlink(draft);
     errno = error;
     return stored;
+}
+
+bool file_load(const char *path, struct buf *content)
+{
+    uint8_t block[4096];
+    int fd = open(path, O_RDONLY | O_NOCTTY);
+    ssize_t got;
+
+    if (fd < 0)
+        return false;
+    do
+        got = read(fd, block, sizeof block);
+    while (got > 0 && buf_append(content, span_of(block, (size_t)got)));
+    int error = got > 0 ? EFBIG : errno;
+
+    close(fd);
+    errno = error;
+    return got == 0;
+}
+
+bool file_holds(struct span content, const char *text)
+{
+    for (struct span wanted = span_of_text(text); content.len > 0; span_split(&content, 1))
+        if (span_take_prefix(&content, wanted))
+            return true;
+    return false;
 }

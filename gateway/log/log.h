@@ -1,5 +1,4 @@
-/* The log: one line an event, on stderr. It escapes all text, so names from the network are safe.
- */
+/* The log: one line an event, on stderr. It escapes all text, so names from outside are safe. */
 #pragma once
 
 #include <stdbool.h>
@@ -23,8 +22,11 @@ void log_event(enum log_level level, const char *event, const struct log_subject
 #define log_warning(...) log_event(LOG_LEVEL_WARNING, __VA_ARGS__)
 #define log_error(...) log_event(LOG_LEVEL_ERROR, __VA_ARGS__)
 
-/* Between these two, lines are written from the pool. Outside them they are written at once. */
+/* Between these two, lines are written off the loop. Outside them they are written at once. */
 void log_open(void);
 void log_close(void);
 
 void log_use_json(bool json);
+
+/* Since the start. The log itself says how many it lost, as soon as it can be written again. */
+uint64_t log_lines_lost(void);

@@ -331,6 +331,11 @@ bool stream_peer_name(const struct stream *stream, char *name, size_t size)
     return stream->transport.tls && tls_peer_name(stream->transport.tls, name, size);
 }
 
+struct issuers stream_peer_issuers(const struct stream *stream)
+{
+    return stream->transport.tls ? tls_peer_issuers(stream->transport.tls) : (struct issuers){0};
+}
+
 void stream_close(struct stream *stream)
 {
     if (!stream)

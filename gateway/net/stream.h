@@ -10,6 +10,7 @@
 #include <openssl/types.h>
 
 #include "gateway/net/address.h"
+#include "gateway/net/certificate.h"
 #include "protocols/base/span.h"
 
 enum {
@@ -37,8 +38,8 @@ struct stream_events {
 };
 
 /*
- * Tries each of the endpoint's addresses in turn. With `tls`, the peer's certificate must name
- * the endpoint. NULL without memory.
+ * Tries each of the endpoint's addresses in turn. With `tls`, the peer's certificate must be
+ * one that the context trusts. NULL without memory.
  */
 struct stream *stream_dial(const struct endpoint *endpoint, SSL_CTX *tls,
                            const struct stream_events *events, void *owner);
@@ -66,6 +67,9 @@ void stream_mind_hang_up(struct stream *stream);
 
 /* The common name of the peer's verified certificate. False if it has none, or it is too long. */
 bool stream_peer_name(const struct stream *stream, char *name, size_t size);
+
+/* Who vouched for that certificate. */
+struct issuers stream_peer_issuers(const struct stream *stream);
 
 /* Sends what is queued, for a few seconds at most, then hangs up. Takes NULL. */
 void stream_close(struct stream *stream);

@@ -2,34 +2,15 @@
 
 #include <errno.h>
 #include <openssl/err.h>
-#include <openssl/x509v3.h>
 #include <unistd.h>
 
-#include "gateway/net/address.h"
 #include "gateway/net/tls.h"
 #include "gateway/net/watch.h"
 
-static bool expect_name(SSL *tls, const char *name)
-{
-    union address numeric;
-
-    if (address_parse(&numeric, name, 0))
-        return X509_VERIFY_PARAM_set1_ip_asc(SSL_get0_param(tls), name);
-    SSL_set_hostflags(tls, X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS);
-    return SSL_set_tlsext_host_name(tls, name) && SSL_set1_host(tls, name);
-}
-
 bool transport_use_tls(struct transport *transport, SSL_CTX *context, const char *peer_name)
 {
-    transport->tls = SSL_new(context);
-    if (!transport->tls)
-        return false;
-    if (!peer_name) {
-        SSL_set_accept_state(transport->tls);
-        return true;
-    }
-    SSL_set_connect_state(transport->tls);
-    return expect_name(transport->tls, peer_name);
+    transport->tls = peer_name ? tls_connect(context, peer_name) : tls_accept(context);
+    return transport->tls != NULL;
 }
 
 bool transport_attach(struct transport *transport, int fd)
@@ -46,6 +27,18 @@ static enum transport_result socket_failure(struct transport *transport, enum tr
     return TRANSPORT_FAILED;
 }
 
+static const char *describe_refusal(const SSL *tls, long verdict)
+{
+    static char text[TLS_ERROR_SIZE];
+    struct buf out = buf_over(text, sizeof text - 1);
+
+    if (SSL_is_server(tls))
+        return X509_verify_cert_error_string(verdict);
+    tls_append_refusal(tls, &out);
+    text[buf_len(&out)] = '\0';
+    return text;
+}
+
 static enum transport_result tls_failure(struct transport *transport)
 {
     /* SSL_get_error() would blame any error that another library left in the thread's queue. */
@@ -59,7 +52,7 @@ static enum transport_result tls_failure(struct transport *transport)
     long verdict = SSL_get_verify_result(transport->tls);
     transport->error = ERR_peek_error() != 0 ? tls_take_error() : strerror(errno);
     if (verdict != X509_V_OK)
-        transport->error = X509_verify_cert_error_string(verdict);
+        transport->error = describe_refusal(transport->tls, verdict);
     return TRANSPORT_FAILED;
 }
 

@@ -8,7 +8,7 @@
 struct transport {
     int fd;
     SSL *tls;          /* NULL for plain TCP */
-    const char *error; /* after TRANSPORT_FAILED */
+    const char *error; /* after TRANSPORT_FAILED, until the next failure of any transport */
 };
 
 enum transport_result {

@@ -1,9 +1,11 @@
-/* Label values need no escaping: they are fixed words, or the names that config.h allows. */
+/* Label values need no escaping: they are fixed words, addresses, or the names that config.h allows. */
 #include "gateway/service/metrics.h"
 
 #include <inttypes.h>
 
+#include "gateway/clients/listener.h"
 #include "gateway/login/login.h"
+#include "gateway/service/reload.h"
 #include "gateway/session/session.h"
 
 /* The figures of one host. */
@@ -120,7 +122,7 @@ static void append_hosts(struct buf *out)
 
 static void append_connections(struct buf *out)
 {
-    unsigned counts[LISTENER_HTTPS + 1] = {0};
+    unsigned counts[LISTENER_PROTOCOL_COUNT] = {0};
 
     LIST_EACH (struct client, client, &clients, link)
         counts[client->listener->protocol]++;
@@ -139,10 +141,33 @@ static void append_logins(struct buf *out)
                login_counters.succeeded, login_counters.failed);
 }
 
+static void append_certificates(struct buf *out, const struct config *config)
+{
+    char address[ADDRESS_TEXT_SIZE];
+
+    introduce(out, "certificate_expiry_timestamp_seconds", "When a listener's certificate expires.");
+    for (size_t i = 0; config && i < config->listener_count; i++) {
+        const struct listener_config *listener = &config->listeners[i];
+        long long expiry = listeners_expiry(listener);
+
+        if (expiry != 0)
+            buf_printf(out, "termgate_certificate_expiry_timestamp_seconds{listener=\"%s\"} %lld\n",
+                       address_format(&listener->address, address), expiry);
+    }
+}
+
+static void append_log(struct buf *out)
+{
+    introduce(out, "log_lines_lost_total", "Lines that could not be written to the log.");
+    buf_printf(out, "termgate_log_lines_lost_total %" PRIu64 "\n", log_lines_lost());
+}
+
 bool metrics_append(struct buf *out)
 {
     append_connections(out);
     append_logins(out);
     append_hosts(out);
+    append_certificates(out, reload_current());
+    append_log(out);
     return !buf_failed(out);
 }

@@ -1,15 +1,17 @@
 #include "gateway/service/reload.h"
 
 #include "gateway/clients/listener.h"
+#include "gateway/hosts/trunk/ports.h"
 #include "gateway/log/work.h"
 #include "gateway/session/access.h"
+#include "gateway/viewers/recording/retention.h"
 
-/* The pool's, while it runs. */
+/* The thread's, while it runs. */
 struct attempt {
     struct work work;
     struct config *before, *config;
     struct listener_plan *plan;
-    struct buf errors;
+    struct buf errors, warnings;
 };
 
 static struct config *current;
@@ -19,24 +21,42 @@ static bool running, wanted;
 /* A request that comes during an attempt may be about a newer file, so it waits for the next. */
 static struct list waiting = LIST_EMPTY_AT(waiting), waiting_next = LIST_EMPTY_AT(waiting_next);
 
-static void log_errors(const char *event, struct span lines)
+static void log_lines(enum log_level level, const char *event, struct span lines)
 {
     for (; lines.len > 0; span_split(&lines, 1)) {
         struct span line = span_split_at(&lines, '\n');
 
-        log_error(event, NULL, "%.*s", (int)line.len, line.data);
+        log_event(level, event, NULL, "%.*s", (int)line.len, line.data);
     }
 }
 
-/* Uses up the plan. Only the listeners can fail in a way that can be taken back, so they go first.
- */
+/* Uses up the plan. If any port cannot be had, all are as they were. */
+static bool open_ports(const struct config *config, struct listener_plan *plan, struct buf *errors)
+{
+    listeners_release(plan);
+    bool opened = trunk_ports_configure(config, errors) && listeners_open(plan, errors);
+
+    if (opened) {
+        listeners_apply(plan);
+        return true;
+    }
+    listeners_release(NULL);
+    if (current)
+        trunk_ports_configure(current, errors);
+    listeners_open(NULL, errors);
+    listeners_discard(plan);
+    return false;
+}
+
+/* Only the ports can fail in a way that can be taken back, so they go first. */
 static void apply(struct config *config, struct listener_plan *plan, struct buf *errors)
 {
-    if (!listeners_apply(plan, errors))
+    if (!open_ports(config, plan, errors))
         return;
     config_release(current);
     current = config_retain(config);
     log_use_json(config->log_json);
+    retention_configure(config);
     clients_configure(config);
     if (!hosts_configure(config))
         buf_append_text(errors, "a host could not be set up, but the rest is in effect\n");
@@ -47,10 +67,12 @@ bool reload_begin(struct config *config)
 {
     struct buf errors = buf_with_cap(CONFIG_ERRORS_MAX);
     struct listener_plan *plan = listeners_plan(config, &errors);
-    bool begun = plan && listeners_apply(plan, &errors) && hosts_configure(config);
+    bool begun = plan && open_ports(config, plan, &errors) && hosts_configure(config);
 
     current = config_retain(config);
-    log_errors("start_failed", buf_span(&errors));
+    if (begun)
+        retention_configure(config);
+    log_lines(LOG_LEVEL_ERROR, "start_failed", buf_span(&errors));
     buf_clear(&errors);
     return begun;
 }
@@ -64,6 +86,10 @@ static void load_on_thread(struct work *work UNUSED)
         return;
     }
     attempt.config = config_load(before->path, &attempt.errors);
+    if (attempt.config) {
+        attempt.warnings = attempt.errors;
+        attempt.errors = buf_with_cap(CONFIG_ERRORS_MAX);
+    }
     if (attempt.config && strcmp(attempt.config->state_dir, before->state_dir) != 0)
         buf_printf(&attempt.errors, "%s: state_dir cannot change without a restart\n",
                    before->path);
@@ -75,7 +101,7 @@ static void load_on_thread(struct work *work UNUSED)
 
 static void report(struct span errors)
 {
-    log_errors("reload_failed", errors);
+    log_lines(LOG_LEVEL_ERROR, "reload_failed", errors);
     if (errors.len == 0)
         log_info("reloaded", NULL, "%s", current->path);
     LIST_EACH (struct reload_waiter, waiter, &waiting, link) {
@@ -89,6 +115,7 @@ static void on_loaded(struct work *work UNUSED)
     if (!current) {
         listeners_discard(attempt.plan);
     } else {
+        log_lines(LOG_LEVEL_WARNING, "config_warning", buf_span(&attempt.warnings));
         if (attempt.plan)
             apply(attempt.config, attempt.plan, &attempt.errors);
         report(buf_span(&attempt.errors));
@@ -96,6 +123,7 @@ static void on_loaded(struct work *work UNUSED)
     config_release(attempt.before);
     config_release(attempt.config);
     buf_clear(&attempt.errors);
+    buf_clear(&attempt.warnings);
     running = false;
     if (wanted)
         reload_request(NULL);
@@ -116,8 +144,15 @@ void reload_request(struct reload_waiter *waiter)
     work_start(&attempt.work, WORK_FILE, load_on_thread, on_loaded);
 }
 
+const struct config *reload_current(void)
+{
+    return current;
+}
+
 void reload_end(void)
 {
+    trunk_ports_close();
+    retention_configure(NULL);
     config_release(current);
     current = NULL;
 }

@@ -13,8 +13,11 @@ struct reload_waiter {
 /* Opens the listeners and starts the hosts. It blocks. False if it failed; that is logged. */
 bool reload_begin(struct config *config);
 
-/* Reads the file again, on the pool. One that is broken changes nothing. `waiter` may be NULL. */
+/* Reads the file again, off the loop. One that is broken changes nothing. `waiter` may be NULL. */
 void reload_request(struct reload_waiter *waiter);
+
+/* The one in effect. NULL once the gateway stops. */
+const struct config *reload_current(void);
 
 /* A reload that is under way comes to nothing. */
 void reload_end(void);

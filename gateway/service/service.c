@@ -94,7 +94,6 @@ bool service_run(struct config *config)
         stop();
     uv_run(loop, UV_RUN_DEFAULT);
     log_close();
-    uv_run(loop, UV_RUN_DEFAULT);
     address_records_forget();
     return started;
 }

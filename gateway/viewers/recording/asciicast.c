@@ -7,18 +7,24 @@
 #include <time.h>
 
 #include "gateway/log/json_text.h"
-#include "gateway/log/spool.h"
 #include "gateway/net/timer.h"
+#include "gateway/viewers/recording/retention.h"
+#include "gateway/viewers/recording/spool.h"
+#include "protocols/base/list.h"
 #include "protocols/base/utf8.h"
 
 enum { WAITING_MAX = 4 * 1024 * 1024, EVENT_TEXT_MAX = 4096, EVENT_SIZE = 6 * EVENT_TEXT_MAX + 80 };
 
 struct recording {
+    struct list link;
     struct spool *spool; /* NULL once stopped */
     const struct log_subject *subject;
-    uint64_t began_ms;
+    uint64_t began_ms, size;
     struct utf8_decoder decoder; /* a character may be split between two writes */
 };
+
+static struct list under_way = LIST_EMPTY_AT(under_way);
+static uint64_t bytes_under_way;
 
 static void stop(struct recording *recording, const char *why)
 {
@@ -26,14 +32,38 @@ static void stop(struct recording *recording, const char *why)
         log_error("recording_stopped", recording->subject, "%s", why);
     spool_close(recording->spool);
     recording->spool = NULL;
+    list_remove(&recording->link);
+    bytes_under_way -= recording->size;
+    recording->size = 0;
+}
+
+/* Those under way cannot be removed. When they alone reach the limit, the largest has to end. */
+static void make_room(struct recording *writer, size_t bytes)
+{
+    while (writer->spool && bytes_under_way + bytes > retention_bytes()) {
+        struct recording *largest = writer;
+
+        LIST_EACH (struct recording, recording, &under_way, link)
+            if (recording->size > largest->size)
+                largest = recording;
+        stop(largest, "the recordings under way have reached limits.recording_bytes");
+    }
 }
 
 static void append(struct recording *recording, const struct buf *line)
 {
-    if (!recording->spool || spool_append(recording->spool, buf_span(line)))
+    make_room(recording, buf_len(line));
+    if (!recording->spool)
         return;
-    int error = spool_error(recording->spool);
-    stop(recording, error != 0 ? strerror(error) : "the disk cannot keep up");
+    if (!spool_append(recording->spool, buf_span(line))) {
+        int error = spool_error(recording->spool);
+
+        stop(recording, error != 0 ? strerror(error) : "the disk cannot keep up");
+        return;
+    }
+    recording->size += buf_len(line);
+    bytes_under_way += buf_len(line);
+    retention_note_written(buf_len(line));
 }
 
 static void append_event(struct recording *recording, char kind, struct span text)
@@ -78,12 +108,13 @@ struct recording *recording_start(const char *state_dir, const struct log_subjec
     snprintf(path, sizeof path, "%s/recordings/%s/%s-%u.cast", state_dir, subject->host, stamp,
              ++serial);
     if (recording)
-        recording->spool = spool_to_file(path, WAITING_MAX);
+        recording->spool = spool_new(path, WAITING_MAX, retention_note_closed);
     if (!recording || !recording->spool) {
         log_error("recording_stopped", subject, "out of memory");
         free(recording);
         return NULL;
     }
+    list_append(&under_way, &recording->link);
     recording->subject = subject;
     recording->began_ms = timer_now_ms();
     log_info("recording", subject, "%s", path);

@@ -1,56 +1,69 @@
-#include "gateway/log/spool.h"
+#include "gateway/viewers/recording/spool.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
+#include <sys/file.h>
 #include <unistd.h>
-#include <uv.h>
 
 #include "gateway/log/files.h"
-#include "protocols/base/buf.h"
+#include "gateway/log/work.h"
 
 struct spool {
-    uv_work_t work;
+    struct work work;
+    void (*on_closed)(void);
     struct buf waiting;
     bool busy, closed;
     int error;
 
-    /* The pool's, while `busy`. */
+    /* The thread's, while `busy`. */
     struct buf writing;
     bool last;
     int fd, result;
     off_t size;
-    char path[]; /* empty for a descriptor that is not ours */
+    char path[];
 };
 
-static struct spool *new_spool(int fd, const char *path, size_t cap)
+struct spool *spool_new(const char *path, size_t cap, void (*closed)(void))
 {
     size_t path_size = strlen(path) + 1;
     struct spool *spool = calloc(1, sizeof *spool + path_size);
 
     if (!spool)
         return NULL;
-    spool->work.data = spool;
+    spool->on_closed = closed;
     spool->waiting = spool->writing = buf_with_cap(cap);
-    spool->fd = fd;
+    spool->fd = -1;
     memcpy(spool->path, path, path_size);
     return spool;
 }
 
-struct spool *spool_to_fd(int fd, size_t cap)
+/* The lock is what spool_is_writing() looks for. */
+static bool create(struct spool *spool)
 {
-    return new_spool(fd, "", cap);
+    if (file_make_parents(spool->path))
+        spool->fd = open(spool->path, O_WRONLY | O_CREAT | O_EXCL, S_IRUSR | S_IWUSR);
+    if (spool->fd >= 0)
+        flock(spool->fd, LOCK_EX);
+    return spool->fd >= 0;
 }
 
-struct spool *spool_to_file(const char *path, size_t cap)
+bool spool_is_writing(const char *path)
 {
-    return new_spool(-1, path, cap);
+    int fd = open(path, O_RDONLY | O_NONBLOCK | O_NOFOLLOW);
+
+    if (fd < 0)
+        return false;
+    bool locked = flock(fd, LOCK_SH | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+
+    close(fd);
+    return locked;
 }
 
 /* Returns 0 or an errno. */
 static int append_to_file(struct spool *spool, struct span bytes)
 {
-    if (spool->fd < 0 && file_make_parents(spool->path))
-        spool->fd = open(spool->path, O_WRONLY | O_CREAT | O_EXCL, S_IRUSR | S_IWUSR);
-    if (spool->fd < 0)
+    if (spool->fd < 0 && !create(spool))
         return errno;
     if (file_write_all(spool->fd, bytes)) {
         spool->size += (off_t)bytes.len;
@@ -62,22 +75,18 @@ static int append_to_file(struct spool *spool, struct span bytes)
     return error;
 }
 
-static void write_on_pool(uv_work_t *work)
+static void write_on_thread(struct work *work)
 {
-    struct spool *spool = work->data;
+    struct spool *spool = CONTAINER_OF(work, struct spool, work);
     struct span bytes = buf_span(&spool->writing);
 
-    if (!spool->path[0]) {
-        file_write_all(spool->fd, bytes);
-        return;
-    }
     if (bytes.len > 0 && spool->result == 0)
         spool->result = append_to_file(spool, bytes);
     if (spool->last && spool->fd >= 0)
         close(spool->fd);
 }
 
-static void on_written(uv_work_t *work, int status);
+static void on_written(struct work *work);
 
 static void start_writing(struct spool *spool)
 {
@@ -87,20 +96,22 @@ static void start_writing(struct spool *spool)
     spool->waiting = empty;
     spool->last = spool->closed;
     spool->busy = true;
-    uv_queue_work(uv_default_loop(), &spool->work, write_on_pool, on_written);
+    work_start(&spool->work, WORK_RECORDING, write_on_thread, on_written);
 }
 
-static void on_written(uv_work_t *work, int status UNUSED)
+static void on_written(struct work *work)
 {
-    struct spool *spool = work->data;
+    struct spool *spool = CONTAINER_OF(work, struct spool, work);
 
     buf_clear(&spool->writing);
     spool->busy = false;
     spool->error = spool->result;
-    if (spool->last)
+    if (spool->last) {
+        spool->on_closed();
         free(spool);
-    else if (spool->closed || buf_len(&spool->waiting) > 0)
+    } else if (spool->closed || buf_len(&spool->waiting) > 0) {
         start_writing(spool);
+    }
 }
 
 bool spool_append(struct spool *spool, struct span bytes)
