@@ -9,7 +9,7 @@ enum { FRONT_END_ERROR_SIZE = 512, FINGERPRINT_SIZE = 128 };
 struct credentials {
     void *keys;                         /* the front end's own */
     char fingerprint[FINGERPRINT_SIZE]; /* empty if there are no keys */
-    time_t expires; /* 0 without a certificate */
+    time_t expires;                     /* 0 without a certificate */
 };
 
 struct front_end {

@@ -227,8 +227,8 @@ static void announce(const struct listener *listener)
     char address[ADDRESS_TEXT_SIZE];
 
     log_info("listening", NULL, "%s on %s%s%s", listener_protocol_name(listener->config->protocol),
-             listener_place(listener->config, address),
-             fingerprint[0] ? ", fingerprint " : "", fingerprint);
+             listener_place(listener->config, address), fingerprint[0] ? ", fingerprint " : "",
+             fingerprint);
 }
 
 void listeners_apply(struct listener_plan *plan)

@@ -55,8 +55,10 @@ static bool check_chain(struct value value, const char *path)
     STACK_OF(X509) *chain = read_certificates(value, path);
 
     if (chain && !(X509_get_extended_key_usage(sk_X509_value(chain, 0)) & XKU_SSL_SERVER))
-        value_warn(value, "the certificate in %s is not for a server, so clients will refuse it; "
-                          "get one with the extended key usage serverAuth", path);
+        value_warn(value,
+                   "the certificate in %s is not for a server, so clients will refuse it; "
+                   "get one with the extended key usage serverAuth",
+                   path);
     pem_free_certificates(chain);
     return chain != NULL;
 }

@@ -8,7 +8,8 @@
 enum { STACK_SIZE = 1024 * 1024, IDLE_SECONDS = 10, RETRY_MS = 100 };
 
 static const unsigned THREADS_MAX[WORK_KIND_COUNT] = {
-    [WORK_FILE] = 128, [WORK_RECORDING] = 64, [WORK_DEVICE] = 64, [WORK_LOG] = 1, [WORK_NAME] = 64, [WORK_HASH] = 2,
+    [WORK_FILE] = 128, [WORK_RECORDING] = 64, [WORK_DEVICE] = 64,
+    [WORK_LOG] = 1,    [WORK_NAME] = 64,      [WORK_HASH] = 2,
 };
 
 struct pool {

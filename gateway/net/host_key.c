@@ -11,7 +11,8 @@ enum { FILE_MAX = 64 * 1024, RSA_PUBLIC_LEN_MIN = 204 };
 
 #define MAKE_ONE "make one: ssh-keygen -t ed25519 -N '' -f FILE"
 
-/* OpenSSH's form hides the name of its cipher in base64. This is how it starts if that is "none". */
+/* OpenSSH's form hides the name of its cipher in base64. This is how it starts if that is "none".
+ */
 #define PLAIN_OPENSSH_KEY "b3BlbnNzaC1rZXktdjEAAAAABG5vbmU"
 
 static const char *why_unreadable(struct span content)

@@ -1,4 +1,5 @@
-/* Certificates and keys from files. A file that is of no use is refused with the cure. These block. */
+/* Certificates and keys from files. A file that is of no use is refused with the cure. These block.
+ */
 #pragma once
 
 #include <openssl/x509.h>

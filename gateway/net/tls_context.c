@@ -62,7 +62,8 @@ bool tls_context_trust(SSL_CTX *context, const char *ca, char error[static TLS_E
     bool trusted = authorities != NULL;
 
     for (int i = 0; trusted && i < sk_X509_num(authorities); i++)
-        trusted = X509_STORE_add_cert(SSL_CTX_get_cert_store(context), sk_X509_value(authorities, i));
+        trusted =
+            X509_STORE_add_cert(SSL_CTX_get_cert_store(context), sk_X509_value(authorities, i));
     if (authorities && !trusted)
         snprintf(error, TLS_ERROR_SIZE, "cannot use %.300s: %s", ca, tls_take_error());
     pem_free_certificates(authorities);

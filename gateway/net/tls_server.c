@@ -50,10 +50,11 @@ static bool use_identity(SSL_CTX *context, const char *chain_path, const char *k
                  "certificate, now number %d, first, and each issuer after it",
                  chain_path, own + 1);
     else if (own == 0 && !used)
-        snprintf(error, TLS_ERROR_SIZE,
-                 "cannot use %.300s: %s; get a new certificate, with SHA-256 and a P-256 key or RSA "
-                 "of 2048 bits",
-                 chain_path, tls_take_error());
+        snprintf(
+            error, TLS_ERROR_SIZE,
+            "cannot use %.300s: %s; get a new certificate, with SHA-256 and a P-256 key or RSA "
+            "of 2048 bits",
+            chain_path, tls_take_error());
     else if (key && !used)
         snprintf(error, TLS_ERROR_SIZE,
                  "cannot use the key %.200s: it does not match %.200s; name the key that this "

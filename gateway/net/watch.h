@@ -1,4 +1,5 @@
-/* A socket or a serial port on the loop. The watch owns the descriptor, and can be closed at any moment. */
+/* A socket or a serial port on the loop. The watch owns the descriptor, and can be closed at any
+ * moment. */
 #pragma once
 
 #include <stdbool.h>

@@ -1,4 +1,5 @@
-/* Label values need no escaping: they are fixed words, addresses, or the names that config.h allows. */
+/* Label values need no escaping: they are fixed words, addresses, or the names that config.h
+ * allows. */
 #include "gateway/service/metrics.h"
 
 #include <inttypes.h>
@@ -6,7 +7,7 @@
 #include "gateway/clients/listener.h"
 #include "gateway/login/login.h"
 #include "gateway/service/reload.h"
-#include "gateway/session/session.h"
+#include "gateway/session/viewer.h"
 
 /* The figures of one host. */
 enum figure {
@@ -14,6 +15,7 @@ enum figure {
     BLOCKED,
     ATTACHED,
     DETACHED,
+    WATCHERS,
     BEGUN,
     FREE,
     BUSY,
@@ -36,6 +38,7 @@ static const struct series {
     [BLOCKED] = {"host_blocked", "", "1 if the operator has blocked the host."},
     [ATTACHED] = {"sessions", ",state=\"attached\"", "Sessions that are open."},
     [DETACHED] = {"sessions", ",state=\"detached\"", NULL},
+    [WATCHERS] = {"watchers", "", "People who watch a session."},
     [BEGUN] = {"sessions_begun_total", "", "Sessions that have begun."},
     [FREE] = {"terminals", ",state=\"free\"", "Terminals in the host's table."},
     [BUSY] = {"terminals", ",state=\"busy\"", NULL},
@@ -54,7 +57,16 @@ static uint64_t count_attached(const struct host *host)
     uint64_t count = 0;
 
     LIST_EACH (struct session, session, &host->sessions, in_host)
-        count += session->viewer != NULL;
+        count += session_is_attached(session);
+    return count;
+}
+
+static uint64_t count_watchers(const struct host *host)
+{
+    uint64_t count = 0;
+
+    LIST_EACH (struct session, session, &host->sessions, in_host)
+        count += session->watcher_count;
     return count;
 }
 
@@ -94,6 +106,8 @@ static uint64_t figure_of(const struct host *host, enum figure figure)
         return count_attached(host);
     if (figure == DETACHED)
         return host->session_count - count_attached(host);
+    if (figure == WATCHERS)
+        return count_watchers(host);
     if (figure == FREE || figure == BUSY || figure == CLOSED)
         return count_terminals(host, figure);
     return kept[figure];
@@ -145,7 +159,8 @@ static void append_certificates(struct buf *out, const struct config *config)
 {
     char address[ADDRESS_TEXT_SIZE];
 
-    introduce(out, "certificate_expiry_timestamp_seconds", "When a listener's certificate expires.");
+    introduce(out, "certificate_expiry_timestamp_seconds",
+              "When a listener's certificate expires.");
     for (size_t i = 0; config && i < config->listener_count; i++) {
         const struct listener_config *listener = &config->listeners[i];
         long long expiry = listeners_expiry(listener);

@@ -106,6 +106,7 @@ static void report(struct span errors)
         log_info("reloaded", NULL, "%s", current->path);
     LIST_EACH (struct reload_waiter, waiter, &waiting, link) {
         list_remove(&waiter->link);
+        waiter->warnings = buf_span(&attempt.warnings);
         waiter->done(waiter, errors);
     }
 }

@@ -8,6 +8,7 @@ struct reload_waiter {
     struct list link; /* list_remove() it to stop waiting */
     /* `errors` has a line for each fault, and is empty if all went well. */
     void (*done)(struct reload_waiter *waiter, struct span errors);
+    struct span warnings; /* lines too, for the time of that call */
 };
 
 /* Opens the listeners and starts the hosts. It blocks. False if it failed; that is logged. */

@@ -26,25 +26,29 @@ static struct {
     bool stopping;
 } service;
 
-/* Something on the pool hangs, such as a log that nobody reads. */
+/* Some work hangs, such as a log that nobody reads. */
 static void on_stop_deadline(uv_timer_t *timer UNUSED)
 {
     _exit(EXIT_SUCCESS);
 }
 
+/* Until now, logouts were under way, and each has a deadline of its own. */
+static void on_hosts_stopped(void)
+{
+    uv_timer_start(&service.stop_deadline, on_stop_deadline, STOP_PATIENCE_MS, 0);
+}
+
 /* The loop ends by itself once the last goodbye has been sent and the last file is closed. */
 static void stop(void)
 {
-    if (service.stopping)
-        return;
     service.stopping = true;
     control_close();
     reload_end();
     listeners_close();
     LIST_EACH (struct client, client, &clients, link)
-        client_dismiss(client, false, "The gateway is shutting down.");
+        client_expel(client, false, "The gateway is shutting down.");
     hosts_stop();
-    uv_timer_start(&service.stop_deadline, on_stop_deadline, STOP_PATIENCE_MS, 0);
+    hosts_when_stopped(on_hosts_stopped);
 }
 
 static void on_signal(uv_signal_t *handle UNUSED, int number)
@@ -53,6 +57,8 @@ static void on_signal(uv_signal_t *handle UNUSED, int number)
         reload_request(NULL);
         return;
     }
+    if (service.stopping)
+        _exit(EXIT_SUCCESS);
     log_info("stopping", NULL, "on %s", number == SIGTERM ? "SIGTERM" : "SIGINT");
     stop();
 }

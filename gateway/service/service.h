@@ -3,6 +3,8 @@
 
 #include "gateway/config/config.h"
 
-/* Serves until SIGTERM or SIGINT. Takes over the caller's reference to `config`.
- * False if it could not start. */
+/*
+ * Serves until SIGTERM or SIGINT, and then waits for logouts, unless a second signal comes. Takes
+ * over the caller's reference to `config`. False if it could not start.
+ */
 bool service_run(struct config *config);

@@ -68,10 +68,12 @@ static void on_pruned(struct work *work UNUSED)
     const struct prune_result *result = &pruning.result;
 
     if (result->removed_files > 0)
-        log_info("recordings_removed", NULL, "%" PRIu64 " of the oldest; %" PRIu64 " bytes are left",
-                 result->removed_files, result->kept_bytes);
+        log_info("recordings_removed", NULL,
+                 "%" PRIu64 " of the oldest; %" PRIu64 " bytes are left", result->removed_files,
+                 result->kept_bytes);
     if (result->error != 0)
-        log_error("recordings_not_removed", NULL, "%s: %s", pruning.folder, strerror(result->error));
+        log_error("recordings_not_removed", NULL, "%s: %s", pruning.folder,
+                  strerror(result->error));
     retention.running = false;
     retention.rest_ms = MAX_OF(REST_FACTOR * (timer_now_ms() - retention.began_ms), SOON_MS);
     if (retention.wanted)
@@ -87,10 +89,11 @@ static void on_timer(uv_timer_t *timer UNUSED)
     if (!config)
         return;
     snprintf(pruning.folder, sizeof pruning.folder, "%s/recordings", config->state_dir);
-    pruning.rule = (struct prune_rule){.suffix = ".cast",
-                                       .bytes = config->limits.recording_bytes,
-                                       .seconds = (uint64_t)config->limits.recording_days * DAY_SECONDS,
-                                       .in_use = in_use};
+    pruning.rule =
+        (struct prune_rule){.suffix = ".cast",
+                            .bytes = config->limits.recording_bytes,
+                            .seconds = (uint64_t)config->limits.recording_days * DAY_SECONDS,
+                            .in_use = in_use};
     /* What was last written may not be on the disk yet, so there will be one more look. */
     retention.wanted = retention.written > 0;
     retention.written = 0;
