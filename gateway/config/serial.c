@@ -53,7 +53,8 @@ void serial_read(struct object *object, struct serial_settings *settings)
     *settings = (struct serial_settings){.baud = BAUD_DEFAULT, .format = "8N1"};
     read_device(object_required(object, "address"), settings);
     if (value_number(baud, 1, BAUD_MAX, &settings->baud) && !serial_has_baud(settings->baud))
-        value_reject(baud, "a rate that serial ports have, such as 300, 1200, 9600 or 115200", NULL);
+        value_reject(baud, "a rate that serial ports have, such as 300, 1200, 9600 or 115200",
+                     NULL);
     read_format(object_optional(object, "format"), settings);
     value_word(object_optional(object, "flow"), FLOWS, &flow);
     settings->flow = (enum serial_flow)flow;

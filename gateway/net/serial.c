@@ -39,11 +39,11 @@ static speed_t speed_of(unsigned baud)
     static const struct {
         unsigned baud;
         speed_t speed;
-    } RATES[] = {RATE(50),      RATE(75),      RATE(110),     RATE(134),     RATE(150),
-                 RATE(200),     RATE(300),     RATE(600),     RATE(1200),    RATE(1800),
-                 RATE(2400),    RATE(4800),    RATE(9600),    RATE(19200),   RATE(38400),
-                 RATE(57600),   RATE(115200),  RATE(230400),  RATE(460800),  RATE(500000),
-                 RATE(576000),  RATE(921600),  RATE(1000000), RATE(1500000), RATE(2000000),
+    } RATES[] = {RATE(50),      RATE(75),     RATE(110),     RATE(134),     RATE(150),
+                 RATE(200),     RATE(300),    RATE(600),     RATE(1200),    RATE(1800),
+                 RATE(2400),    RATE(4800),   RATE(9600),    RATE(19200),   RATE(38400),
+                 RATE(57600),   RATE(115200), RATE(230400),  RATE(460800),  RATE(500000),
+                 RATE(576000),  RATE(921600), RATE(1000000), RATE(1500000), RATE(2000000),
                  RATE(3000000), RATE(4000000)};
 
     for (size_t i = 0; i < COUNT_OF(RATES); i++)

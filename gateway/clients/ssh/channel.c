@@ -279,8 +279,11 @@ static bool begin(struct ssh_connection *connection)
                                                    .busy = client_busy,
                                                    .pause = client_pause,
                                                    .finish = client_finish_visit};
-    static const struct remote_command_ops REMOTE_COMMAND_OPS = {
-        client_write, client_say, client_busy, client_pause, client_finish};
+    static const struct remote_command_ops REMOTE_COMMAND_OPS = {.write = client_write,
+                                                                 .say = client_say,
+                                                                 .busy = client_busy,
+                                                                 .pause = client_pause,
+                                                                 .finish = client_finish};
 
     if (!connection->command_line) {
         const struct console_traits traits = {.type = connection->terminal_type,
