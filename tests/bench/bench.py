@@ -8,12 +8,15 @@ from pathlib import Path
 import channel
 import lines
 import native
+import neighbour
 import painted
 import scale
+import watchers
 from rig import Rig, Row
 
-PARTS = {"painted": painted, "native": native, "lines": lines, "channel": channel, "scale": scale}
-LAYOUT = "{:36} {:>12}  {:13} {:>12} {:>7} {:>8}  {}"
+PARTS = {"painted": painted, "native": native, "lines": lines, "channel": channel,
+         "neighbour": neighbour, "watchers": watchers, "scale": scale}
+LAYOUT = "{:42} {:>12}  {:13} {:>12} {:>7} {:>8}  {}"
 
 
 def figure(value: float, unit: str) -> str:

@@ -1,9 +1,12 @@
 /*
- * bench_crowd PORT: many ssh users in one process. It obeys lines on stdin, and answers each.
+ * bench_crowd PORT [CHANNELS]: many ssh users in one process, CHANNELS of them on each connection.
+ * It obeys lines on stdin, and answers each.
  *
  *   open N       have N sessions open, without login
  *   screens N    press Enter N times, on each session in turn, and wait for each screen
- *   keys N       type N keys, 5 ms apart; answers the median and the 99th percentile of the echo
+ *   keys N       type N keys, 5 ms apart; answers the echo's median, 99th percentile and longest
+ *   watch N      have N watchers of mvs/wall
+ *   follow N     have each watcher wait for N screens
  *   logins N     log in as "user" by password N times, 50 ms apart; answers how many a second
  */
 #include <libssh/libssh.h>
@@ -14,7 +17,7 @@
 #include "tests/bench/bench.h"
 
 enum {
-    SESSIONS_MAX = 8192,
+    SESSIONS_MAX = 16384,
     LOGINS_MAX = 1000,
     KEY_GAP_US = 5000,
     LOGIN_GAP_US = 50000,
@@ -28,7 +31,7 @@ struct user {
 };
 
 static struct user users[SESSIONS_MAX];
-static size_t user_count;
+static size_t user_count, channels = 1;
 static const char *port;
 
 static void wait_for(struct user *user, char wanted)
@@ -48,25 +51,45 @@ static void wait_for_screen(struct user *user)
     wait_for(user, "{}"[user->screens++ % 2]);
 }
 
-static void arrive(struct user *user, const char *password)
+static ssh_session dial(const char *password)
 {
+    ssh_session session = ssh_new();
     const bool no = false;
 
-    *user = (struct user){.session = ssh_new()};
-    ssh_options_set(user->session, SSH_OPTIONS_PROCESS_CONFIG, &no);
-    ssh_options_set(user->session, SSH_OPTIONS_KNOWNHOSTS, "/dev/null");
-    ssh_options_set(user->session, SSH_OPTIONS_HOST, "127.0.0.1");
-    ssh_options_set(user->session, SSH_OPTIONS_PORT_STR, port);
-    ssh_options_set(user->session, SSH_OPTIONS_USER, "user");
-    ssh_options_set(user->session, SSH_OPTIONS_NODELAY, &(int){1});
-    NEED(ssh_connect(user->session) == SSH_OK);
-    NEED((password ? ssh_userauth_password(user->session, NULL, password)
-                   : ssh_userauth_none(user->session, NULL)) == SSH_AUTH_SUCCESS);
-    user->channel = ssh_channel_new(user->session);
+    ssh_options_set(session, SSH_OPTIONS_PROCESS_CONFIG, &no);
+    ssh_options_set(session, SSH_OPTIONS_KNOWNHOSTS, "/dev/null");
+    ssh_options_set(session, SSH_OPTIONS_HOST, "127.0.0.1");
+    ssh_options_set(session, SSH_OPTIONS_PORT_STR, port);
+    ssh_options_set(session, SSH_OPTIONS_USER, "user");
+    ssh_options_set(session, SSH_OPTIONS_NODELAY, &(int){1});
+    NEED(ssh_connect(session) == SSH_OK);
+    NEED((password ? ssh_userauth_password(session, NULL, password)
+                   : ssh_userauth_none(session, NULL)) == SSH_AUTH_SUCCESS);
+    return session;
+}
+
+static void arrive(struct user *user, ssh_session session, const char *command)
+{
+    *user = (struct user){.session = session, .channel = ssh_channel_new(session)};
     NEED(user->channel && ssh_channel_open_session(user->channel) == SSH_OK &&
-         ssh_channel_request_pty_size(user->channel, "xterm", 80, 25) == SSH_OK &&
-         ssh_channel_request_shell(user->channel) == SSH_OK);
+         ssh_channel_request_pty_size(user->channel, "xterm", 80, 25) == SSH_OK);
+    NEED((command ? ssh_channel_request_exec(user->channel, command)
+                  : ssh_channel_request_shell(user->channel)) == SSH_OK);
     wait_for_screen(user);
+}
+
+static void fill(size_t count, const char *command)
+{
+    NEED(count <= COUNT_OF(users));
+    for (; user_count < count; user_count++)
+        arrive(&users[user_count],
+               user_count % channels == 0 ? dial(NULL) : users[user_count - 1].session, command);
+}
+
+static void follow(size_t screens)
+{
+    for (size_t i = 0; i < screens * user_count; i++)
+        wait_for_screen(&users[i % user_count]);
 }
 
 static void sleep_until(double us)
@@ -104,6 +127,7 @@ static void type_keys(size_t count)
         waits[i] = bench_now_us() - due;
     }
     printf("%.0f %.0f", bench_percentile(waits, count, 50), bench_percentile(waits, count, 99));
+    printf(" %.0f", count > 0 ? waits[count - 1] : 0);
     free(waits);
 }
 
@@ -111,7 +135,7 @@ static void *log_in_once(void *unused UNUSED)
 {
     struct user user;
 
-    arrive(&user, "password");
+    arrive(&user, dial("password"), NULL);
     ssh_disconnect(user.session);
     ssh_free(user.session);
     return NULL;
@@ -137,14 +161,18 @@ int main(int argc, char **argv)
 {
     char line[64];
 
-    NEED(argc == 2);
+    NEED(argc >= 2);
     port = argv[1];
+    if (argc > 2)
+        channels = MAX_OF(bench_number(argv[2]), 1U);
     while (fgets(line, sizeof line, stdin)) {
         size_t count = bench_number(line + strcspn(line, " "));
 
-        while (line[0] == 'o' && user_count < MIN_OF(count, COUNT_OF(users)))
-            arrive(&users[user_count++], NULL);
-        if (line[0] == 's' && user_count > 0)
+        if (line[0] == 'o' || line[0] == 'w')
+            fill(count, line[0] == 'w' ? "watch mvs/wall" : NULL);
+        else if (line[0] == 'f')
+            follow(count);
+        else if (line[0] == 's' && user_count > 0)
             press_enter(count);
         else if (line[0] == 'k' && user_count > 0)
             type_keys(count);

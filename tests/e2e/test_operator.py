@@ -11,6 +11,7 @@ import pytest
 from support.gateway import Gateway, password_hash
 from support.host3270 import Host3270, form, parse_reply
 from support.operator import operate, status
+from support.peers import need
 from support.system import ROOT
 
 
@@ -137,6 +138,7 @@ def test_fail2ban_matches_a_failed_login_and_no_forged_one(own, tmp_path, mvs, l
     gateway.wait_for_log("access_refused")
     gateway.stop()
 
+    need("fail2ban-regex")
     found = subprocess.run(
         ["fail2ban-regex", "-o", "ip", gateway.log_file, ROOT / "config/fail2ban-filter.conf"],
         capture_output=True, text=True, check=True)
