@@ -18,24 +18,24 @@ const struct host_type host_types[] = {
 };
 
 extern const struct front_end ssh_front_end, telnet_front_end, tls_front_end, http_front_end,
-    https_front_end;
+    https_front_end, serial_front_end;
 
 const struct front_end *const front_ends[LISTENER_PROTOCOL_COUNT] = {
     [LISTENER_SSH] = &ssh_front_end,     [LISTENER_TELNET] = &telnet_front_end,
     [LISTENER_TLS] = &tls_front_end,     [LISTENER_HTTP] = &http_front_end,
-    [LISTENER_HTTPS] = &https_front_end,
+    [LISTENER_HTTPS] = &https_front_end, [LISTENER_SERIAL] = &serial_front_end,
 };
 
 const struct session_ops session_ops = {.record = recording_viewer_attach};
 
-extern const struct command serve_command, check_command, passwd_command, status_command,
-    reload_command, kick_command, block_command, unblock_command, trace_command, wall_command,
-    simulate_command, tape_command;
+extern const struct command serve_command, check_command, user_command, passwd_command,
+    status_command, reload_command, kick_command, block_command, unblock_command, trace_command,
+    wall_command, simulate_command, tape_command;
 
 static const struct command *const COMMANDS[] = {
-    &serve_command,   &check_command, &passwd_command,   &status_command,
-    &reload_command,  &kick_command,  &wall_command,     &block_command,
-    &unblock_command, &trace_command, &simulate_command, &tape_command,
+    &serve_command,  &check_command,    &user_command, &passwd_command, &status_command,
+    &reload_command, &kick_command,     &wall_command, &block_command,  &unblock_command,
+    &trace_command,  &simulate_command, &tape_command,
 };
 
 static void print_usage(FILE *out)

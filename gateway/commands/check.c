@@ -2,119 +2,32 @@
 #include <stdio.h>
 
 #include "gateway/commands/command.h"
+#include "gateway/commands/machine.h"
+#include "gateway/commands/probe.h"
+#include "gateway/commands/summary.h"
 
-static void print_targets(const struct targets *targets)
+static enum exit_status report(const char *name, const struct config *config, bool connects)
 {
-    if (!targets->limited)
-        fputs("all hosts", stdout);
-    else if (targets->count == 0)
-        fputs("no host", stdout);
-    for (size_t i = 0; i < targets->count; i++) {
-        const struct target *target = &targets->items[i];
-
-        printf("%s%s%s%s", i > 0 ? ", " : "", target->host, target->name ? "/" : "",
-               target->name ? target->name : "");
-    }
-    putchar('\n');
-}
-
-static void print_listener(const struct listener_config *listener)
-{
-    const char *login = listener->client_ca ? "client certificate"
-                        : listener->login   ? "login"
-                                            : "no login";
-    char address[ADDRESS_TEXT_SIZE];
-
-    printf("  %-7s %-22s %-19s ", listener_protocol_name(listener->protocol),
-           listener_place(listener, address), login);
-    print_targets(&listener->targets);
-}
-
-static void print_row(const struct host_config *host, const struct row_config *row)
-{
-    char place[2 * CONFIG_NAME_SIZE], target[2 * CONFIG_NAME_SIZE];
-    int digits = host->type->number_digits;
-
-    if (row->kind == ROW_NUMBERED && row->first == row->last)
-        snprintf(place, sizeof place, digits > 0 ? "%0*X" : "%0*u", digits, row->first);
-    else if (row->kind == ROW_NUMBERED)
-        snprintf(place, sizeof place, digits > 0 ? "%0*X-%0*X" : "%0*u-%0*u", digits, row->first,
-                 digits, row->last);
-    else if (row->label)
-        snprintf(place, sizeof place, "%s%s", row->kind == ROW_SHARED ? "group " : "", row->label);
-    else
-        snprintf(place, sizeof place, "the host picks");
-    snprintf(target, sizeof target, "%s%s%s", host->name, row->name ? "/" : " (pool)",
-             row->name ? row->name : "");
-
-    printf("  %-30s %-19s %s", target, place, row->user_count > 0 ? "only " : "anyone");
-    for (size_t i = 0; i < row->user_count; i++)
-        printf("%s%s", i > 0 ? ", " : "", row->users[i]);
-    putchar('\n');
-}
-
-static void print_host(const struct host_config *host)
-{
-    const struct endpoint *remote = &host->address;
-    char local[ADDRESS_TEXT_SIZE];
-
-    printf("\nHost %s: %s ", host->name, host->type->name);
-    if (host->listens)
-        printf("dialling in to %s", address_format(&host->listen, local));
-    else if (host->serial.device)
-        printf("on %s", host->serial.device);
-    else if (remote->port == 0)
-        fputs("at each row's own address", stdout);
-    else
-        printf(strchr(remote->host, ':') ? "at [%s]:%u" : "at %s:%u", remote->host, remote->port);
-    printf("%s%s", host->tls ? " over TLS" : "", host->record ? ", recorded" : "");
-    printf(host->description[0] ? " (%s)\n" : "%s\n", host->description);
-    for (size_t i = 0; i < host->row_count; i++)
-        print_row(host, &host->rows[i]);
-}
-
-static void print_user(const struct user_config *user)
-{
-    char means[64];
-
-    snprintf(means, sizeof means, "%s, %zu ssh key%s",
-             user->password_hash ? "password" : "no password", user->ssh_key_count,
-             user->ssh_key_count == 1 ? "" : "s");
-    printf("  %-25s %-24s ", user->name, means);
-    print_targets(&user->targets);
-}
-
-static void print_limits(const struct limits *limits)
-{
-    printf("\nLimits\n  sessions %u, sessions_per_address %u\n", limits->sessions,
-           limits->sessions_per_address);
-    printf("  login_seconds %u, idle_seconds %u, linger_seconds %u\n", limits->login_seconds,
-           limits->idle_seconds, limits->linger_seconds);
-}
-
-static void print_config(const struct config *config)
-{
-    puts("Listeners");
-    for (size_t i = 0; i < config->listener_count; i++)
-        print_listener(&config->listeners[i]);
-    for (size_t i = 0; i < config->host_count; i++)
-        print_host(&config->hosts[i]);
-    if (config->user_count > 0)
-        puts("\nUsers");
-    for (size_t i = 0; i < config->user_count; i++)
-        print_user(&config->users[i]);
-    print_limits(&config->limits);
+    summary_print(config);
+    machine_warn(config);
+    bool answered = !connects || probe_hosts(config);
+    return command_flush(name) == EXIT_DONE && answered ? EXIT_DONE : EXIT_FAILED;
 }
 
 static enum exit_status run(int argc, char **argv)
 {
-    static const struct option OPTIONS[] = {{"config", required_argument, NULL, 'c'}, {0}};
+    static const struct option OPTIONS[] = {
+        {"config", required_argument, NULL, 'c'}, {"connect", no_argument, NULL, 'd'}, {0}};
     const char *path = NULL;
+    bool connects = false;
 
     for (int option; (option = getopt_long(argc, argv, ":c:", OPTIONS, NULL)) != -1;) {
-        if (option != 'c')
+        if (option == 'c')
+            path = optarg;
+        else if (option == 'd')
+            connects = true;
+        else
             return command_bad_option(argv, option);
-        path = optarg;
     }
     if (optind < argc)
         return command_misused(argv[0], "unexpected argument '%s'", argv[optind]);
@@ -123,20 +36,20 @@ static enum exit_status run(int argc, char **argv)
     struct config *config = path ? command_load_config(path) : NULL;
     if (!config)
         return EXIT_USAGE;
-    print_config(config);
+    enum exit_status status = report(argv[0], config, connects);
     config_release(config);
-    if (fflush(stdout) == 0)
-        return EXIT_DONE;
-    perror("termgate check: cannot write");
-    return EXIT_FAILED;
+    return status;
 }
 
 const struct command check_command = {
     .name = "check",
     .summary = "Check a configuration file, and show what it means",
-    .help = "Usage: termgate check [-c FILE]\n\n"
-            "Reports every error in the file and exits with 2, or prints its listeners, terminal\n"
-            "tables, users and limits. It reads the keys and certificates that the file names.\n"
-            "It creates nothing, opens no port and dials no host.\n\n" CONFIG_OPTION_HELP,
+    .help =
+        "Usage: termgate check [--connect] [-c FILE]\n\n"
+        "Reports every error in the file and exits with 2, or prints its listeners, terminal\n"
+        "tables, users and limits. It reads the keys and certificates that the file names, and\n"
+        "warns of ports and folders that you could not serve with. It creates nothing.\n\n"
+        "  --connect          also dials each host, and exits with 1 unless all "
+        "answer\n" CONFIG_OPTION_HELP,
     .run = run,
 };

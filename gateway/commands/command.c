@@ -6,16 +6,50 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
+PRINTF_LIKE(2, 0)
+static void complain(const char *name, const char *format, va_list arguments)
+{
+    fprintf(stderr, "termgate %s: ", name);
+    vfprintf(stderr, format, arguments);
+    fputc('\n', stderr);
+}
+
 enum exit_status command_misused(const char *name, const char *format, ...)
 {
     va_list arguments;
 
-    fprintf(stderr, "termgate %s: ", name);
     va_start(arguments, format);
-    vfprintf(stderr, format, arguments);
+    complain(name, format, arguments);
     va_end(arguments);
-    fprintf(stderr, "\nTry 'termgate %s --help'.\n", name);
+    fprintf(stderr, "Try 'termgate %s --help'.\n", name);
     return EXIT_USAGE;
+}
+
+enum exit_status command_refuse(const char *name, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    complain(name, format, arguments);
+    va_end(arguments);
+    return EXIT_USAGE;
+}
+
+enum exit_status command_fail(const char *name, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    complain(name, format, arguments);
+    va_end(arguments);
+    return EXIT_FAILED;
+}
+
+enum exit_status command_flush(const char *name)
+{
+    return fflush(stdout) == 0 && !ferror(stdout)
+               ? EXIT_DONE
+               : command_fail(name, "cannot write: %s", strerror(errno));
 }
 
 enum exit_status command_bad_option(char **argv, int getopt_result)

@@ -16,6 +16,13 @@ struct command {
 /* Prints the complaint and where to find help. Returns EXIT_USAGE. */
 enum exit_status command_misused(const char *name, const char *format, ...) PRINTF_LIKE(2, 3);
 
+/* These print only the complaint. They return EXIT_USAGE, for bad input, and EXIT_FAILED. */
+enum exit_status command_refuse(const char *name, const char *format, ...) PRINTF_LIKE(2, 3);
+enum exit_status command_fail(const char *name, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* EXIT_DONE if all that was printed has been written. */
+enum exit_status command_flush(const char *name);
+
 /* The complaint for what getopt_long() just refused, given options that start with ":". */
 enum exit_status command_bad_option(char **argv, int getopt_result);
 

@@ -13,6 +13,7 @@
 
 #include "gateway/config/index.h"
 #include "gateway/net/address.h"
+#include "gateway/net/certificate.h"
 #include "gateway/net/serial.h"
 #include "protocols/ansi/binding.h"
 #include "protocols/base/buf.h"
@@ -44,6 +45,7 @@ enum listener_protocol {
     LISTENER_TLS,
     LISTENER_HTTP,
     LISTENER_HTTPS,
+    LISTENER_SERIAL,
     LISTENER_PROTOCOL_COUNT
 };
 
@@ -54,6 +56,7 @@ struct listener_config {
     bool login;                    /* false for "auth": "none" */
     struct targets targets;
     const char *certificate, *key, *client_ca, *host_key;
+    struct authorities authorities; /* those in client_ca */
     struct networks proxy_protocol; /* those trusted to send a PROXY header */
 
     /* Not http or https. They override what a client says of its terminal. */
@@ -107,9 +110,7 @@ struct host_config {
     struct endpoint address;
     struct serial_settings serial; /* its `device` is NULL but on a serial line */
     SSL_CTX *tls;
-    const char *tls_name;           /* what the certificate must be for, in place of `address` */
-    const uint8_t *tls_fingerprint; /* of the only certificate to accept, or NULL */
-    bool listens;                   /* the host dials in to `listen`, and there is no `address` */
+    bool listens; /* the host dials in to `listen`, and there is no `address` */
     union address listen;
     struct networks allow; /* who may dial in; empty only if `listen` is on loopback */
     bool record, mouse;
@@ -182,6 +183,9 @@ struct config *config_from_url(const char *url, struct buf *errors);
  * it. NULL, with `errors`, if the file cannot be read as text or that one value is wrong.
  */
 char *config_load_state_dir(const char *path, struct buf *errors);
+
+/* As config_load() would if the file had this content. */
+struct config *config_load_as(const char *path, struct span content, struct buf *errors);
 
 struct config *config_retain(struct config *config);
 void config_release(struct config *config); /* takes NULL */

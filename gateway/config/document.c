@@ -6,93 +6,10 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "gateway/config/token.h"
 #include "protocols/base/text.h"
 
 enum { MEGABYTE = 1024 * 1024, STRICT_MAX = 8 * DOCUMENT_MAX };
-
-enum token_kind { TOKEN_BLANK, TOKEN_OPEN_COMMENT, TOKEN_STRING, TOKEN_WORD, TOKEN_OTHER };
-
-struct token {
-    enum token_kind kind;
-    struct span text; /* empty at the end of the file */
-};
-
-static bool take_text(struct span *rest, const char *text)
-{
-    return span_take_prefix(rest, span_of_text(text));
-}
-
-static bool take_if(struct span *rest, int (*fits)(int))
-{
-    return rest->len > 0 && fits(rest->data[0]) && span_split(rest, 1).len > 0;
-}
-
-static int is_in_word(int byte)
-{
-    return isalnum(byte) || byte == '.' || byte == '+' || byte == '-';
-}
-
-static int is_in_line(int byte)
-{
-    return byte != '\n';
-}
-
-static enum token_kind skip_token(struct span *rest)
-{
-    if (take_if(rest, isspace) || take_text(rest, "\u00A0"))
-        return TOKEN_BLANK;
-    if (take_text(rest, "//")) {
-        span_split_at(rest, '\n');
-        return TOKEN_BLANK;
-    }
-    if (take_text(rest, "/*")) {
-        while (!take_text(rest, "*/"))
-            if (span_split(rest, 1).len == 0)
-                return TOKEN_OPEN_COMMENT;
-        return TOKEN_BLANK;
-    }
-    if (take_text(rest, "\"")) {
-        while (!take_text(rest, "\"")) {
-            take_text(rest, "\\");
-            if (!take_if(rest, is_in_line))
-                break;
-        }
-        return TOKEN_STRING;
-    }
-    if (take_if(rest, is_in_word)) {
-        while (take_if(rest, is_in_word))
-            continue;
-        return TOKEN_WORD;
-    }
-    span_split(rest, 1);
-    return TOKEN_OTHER;
-}
-
-static struct token take_token(struct span *rest)
-{
-    struct span start = *rest;
-    enum token_kind kind = skip_token(rest);
-
-    return (struct token){kind, span_split(&start, start.len - rest->len)};
-}
-
-static struct span take_past_blanks(struct span *rest)
-{
-    struct token token;
-
-    do
-        token = take_token(rest);
-    while (token.kind == TOKEN_BLANK);
-    return token.text;
-}
-
-/* The first byte that is no blank and in no comment, or 0. */
-static uint8_t peek(struct span rest)
-{
-    struct span next = take_past_blanks(&rest);
-
-    return next.len > 0 ? next.data[0] : 0;
-}
 
 /* Returns how many line ends the blank held. */
 static unsigned write_blank(struct span blank, struct buf *strict)
@@ -115,10 +32,18 @@ static void write_word(struct span word, struct buf *strict)
         buf_append_u8(strict, (uint8_t)tolower(byte));
 }
 
+/* JSON has no raw tab in a string, but a pasted key or banner may. */
+static void write_token(struct span text, struct buf *strict)
+{
+    do
+        buf_append(strict, span_split_at(&text, '\t'));
+    while (span_split(&text, 1).len > 0 && buf_append_text(strict, "\\t"));
+}
+
 static bool is_trailing_comma(uint8_t before, struct token token, struct span rest)
 {
     return token.text.data[0] == ',' && before != '[' && before != '{' &&
-           (peek(rest) == ']' || peek(rest) == '}');
+           (token_peek(rest) == ']' || token_peek(rest) == '}');
 }
 
 static bool rewrite(struct reader *reader, struct span rest, struct buf *strict)
@@ -127,7 +52,7 @@ static bool rewrite(struct reader *reader, struct span rest, struct buf *strict)
     uint8_t before = 0;
 
     while (rest.len > 0) {
-        struct token token = take_token(&rest);
+        struct token token = token_take(&rest);
 
         if (token.kind == TOKEN_OPEN_COMMENT) {
             reader_fault(reader, line, "this comment never ends; expected */");
@@ -137,15 +62,14 @@ static bool rewrite(struct reader *reader, struct span rest, struct buf *strict)
             line += write_blank(token.text, strict);
             continue;
         }
-        /* A word before a colon is left for jansson to refuse. Quoted, it would be an untagged key.
-         */
-        if (token.kind == TOKEN_WORD && peek(rest) != ':')
+        /* jansson refuses a word before a colon. Quoted, it would be an untagged key. */
+        if (token.kind == TOKEN_WORD && token_peek(rest) != ':')
             write_word(token.text, strict);
-        else if (token.kind == TOKEN_STRING && peek(rest) == ':')
+        else if (token.kind == TOKEN_STRING && token_peek(rest) == ':')
             buf_printf(strict, "\"%lu.%zu %.*s", line, rest.len, (int)token.text.len - 1,
                        (const char *)token.text.data + 1);
         else if (!is_trailing_comma(before, token, rest))
-            buf_append(strict, token.text);
+            write_token(token.text, strict);
         before = token.text.data[0];
     }
     if (buf_failed(strict))
@@ -198,7 +122,7 @@ json_t *document_parse(struct reader *reader, struct span text)
     json_t *document = NULL;
     json_error_t error;
 
-    if (peek(text) == 0) {
+    if (token_peek(text) == 0) {
         reader_fault(reader, 0, "the file is empty; expected \"listeners\" and \"hosts\"");
     } else if (rewrite(reader, text, &strict)) {
         document = json_loadb((const char *)buf_span(&strict).data, buf_len(&strict), 0, &error);
@@ -214,12 +138,13 @@ static struct span find_member(struct span rest, const char *key)
 {
     while (rest.len > 0) {
         struct span start = rest;
-        struct token token = take_token(&rest);
+        struct token token = token_take(&rest);
 
-        if (token.kind == TOKEN_STRING && token.text.len == strlen(key) + 2 && peek(rest) == ':' &&
+        if (token.kind == TOKEN_STRING && token.text.len == strlen(key) + 2 &&
+            token_peek(rest) == ':' &&
             strncasecmp((const char *)token.text.data + 1, key, strlen(key)) == 0) {
-            take_past_blanks(&rest);
-            take_past_blanks(&rest);
+            token_take_solid(&rest);
+            token_take_solid(&rest);
             return span_split(&start, start.len - rest.len);
         }
     }
@@ -263,8 +188,11 @@ static bool decode(struct reader *reader, FILE *file, struct buf *text)
 
 bool document_read(struct reader *reader, const char *path, struct buf *text)
 {
-    FILE *file = fopen(path, "rbe");
+    return document_read_from(reader, fopen(path, "rbe"), text);
+}
 
+bool document_read_from(struct reader *reader, FILE *file, struct buf *text)
+{
     if (!file) {
         reader_fault(reader, 0, "cannot open the file: %s", strerror(errno));
         return false;

@@ -10,6 +10,7 @@
 #pragma once
 
 #include <jansson.h>
+#include <stdio.h>
 
 #include "gateway/config/reader.h"
 
@@ -17,6 +18,9 @@ enum { DOCUMENT_MAX = 8 * 1024 * 1024 };
 
 /* Reads a file as UTF-8 into `text`, whose cap is DOCUMENT_MAX. False after a fault. */
 bool document_read(struct reader *reader, const char *path, struct buf *text);
+
+/* The same from `file`, which it closes. NULL is the fault that errno names. */
+bool document_read_from(struct reader *reader, FILE *file, struct buf *text);
 
 /* Gives a new reference, or NULL after a fault. */
 json_t *document_parse(struct reader *reader, struct span text);

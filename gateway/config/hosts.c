@@ -6,7 +6,7 @@
 #include "gateway/config/bindings.h"
 #include "gateway/config/sections.h"
 #include "gateway/config/syntax.h"
-#include "gateway/net/tls.h"
+#include "gateway/config/tls.h"
 
 enum { HOST_TYPES_MAX = 16 };
 
@@ -141,25 +141,21 @@ static const char *read_tls_name(struct value value)
 static void read_tls(struct value value, struct host_config *host)
 {
     size_t faults = value.reader->faults;
-    char error[TLS_ERROR_SIZE];
-    const char *ca = NULL;
+    struct tls_trust trust = {0};
     struct object object;
 
     if (!value.json || value_is(value, "false"))
         return;
     if (json_object_size(value.json) > 0 && object_open(&object, value)) {
-        ca = value_file(object_optional(&object, "ca"));
-        host->tls_name = read_tls_name(object_optional(&object, "name"));
-        host->tls_fingerprint = read_fingerprint(object_optional(&object, "fingerprint"));
+        trust.ca = value_file(object_optional(&object, "ca"));
+        trust.name = read_tls_name(object_optional(&object, "name"));
+        trust.fingerprint = read_fingerprint(object_optional(&object, "fingerprint"));
         object_close(&object);
     } else if (!value_is(value, "true")) {
         value_reject(value, "true, false, or an object with ca, name or fingerprint", NULL);
     }
-    if (value.reader->faults > faults)
-        return;
-    host->tls = tls_client_context(ca, error);
-    if (!host->tls)
-        value_fault(value, "%s", error);
+    if (value.reader->faults == faults)
+        host->tls = tls_read_trust(value, &trust);
 }
 
 static void read_listen(struct object *object, struct value listen, struct host_config *host)

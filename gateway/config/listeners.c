@@ -3,13 +3,18 @@
 #include <strings.h>
 
 #include "gateway/config/sections.h"
-#include "gateway/net/tls.h"
+#include "gateway/config/serial.h"
+#include "gateway/config/tls.h"
 
 enum { TOKEN_MAX = 63 };
 
-static const char *const PROTOCOLS[] = {
-    [LISTENER_SSH] = "ssh",   [LISTENER_TELNET] = "telnet", [LISTENER_TLS] = "tls",
-    [LISTENER_HTTP] = "http", [LISTENER_HTTPS] = "https",   NULL};
+static const char *const PROTOCOLS[] = {[LISTENER_SSH] = "ssh",
+                                        [LISTENER_TELNET] = "telnet",
+                                        [LISTENER_TLS] = "tls",
+                                        [LISTENER_HTTP] = "http",
+                                        [LISTENER_HTTPS] = "https",
+                                        [LISTENER_SERIAL] = "serial",
+                                        NULL};
 
 const char *listener_protocol_name(enum listener_protocol protocol)
 {
@@ -106,59 +111,18 @@ static void read_access(struct object *object, struct listener_config *listener)
     targets_read(host, &listener->targets);
 }
 
-static const char *read_host_key(struct value value)
-{
-    const char *path = value_file(value);
-    ssh_key key = NULL;
-
-    /* An empty passphrase, or libssh would ask for one on the terminal. */
-    if (path && ssh_pki_import_privkey_file(path, "", NULL, NULL, &key) != SSH_OK)
-        value_fault(value, "cannot use %s; expected a private ssh key without a passphrase", path);
-    ssh_key_free(key);
-    return path;
-}
-
-static void check_context(struct value value, SSL_CTX *context, const char *error)
-{
-    if (!context)
-        value_fault(value, "%s", error);
-    SSL_CTX_free(context);
-}
-
-static void read_tls_files(struct object *object, struct listener_config *listener)
-{
-    struct value certificate = object_optional(object, "certificate");
-    struct value key = object_optional(object, "key"), ca = object_optional(object, "client_ca");
-    char error[TLS_ERROR_SIZE];
-
-    listener->certificate = value_file(certificate);
-    listener->key = value_file(key);
-    if (!certificate.json != !key.json)
-        value_fault(key.json ? certificate : key,
-                    "missing; expected both \"certificate\" and \"key\", or neither");
-    if (listener->certificate && listener->key)
-        check_context(object->value,
-                      tls_server_context(listener->certificate, listener->key, NULL, error), error);
-
-    listener->client_ca = value_file(ca);
-    if (listener->client_ca)
-        check_context(ca, tls_client_context(listener->client_ca, error), error);
-    if (ca.json && !listener->login)
-        value_fault(ca, "a client certificate is a login; expected no \"auth\": \"none\" with it");
-}
-
 /* With a protocol that was not understood, any file may be right. */
 static void read_files(struct object *object, struct listener_config *listener, bool understood)
 {
     static const char *const TLS_KEYS[] = {"certificate", "key", "client_ca"};
 
     if (!understood || listener->protocol == LISTENER_SSH)
-        listener->host_key = read_host_key(object_optional(object, "host_key"));
+        listener->host_key = tls_read_host_key(object_optional(object, "host_key"));
     else
         object_refuse(object, "host_key", "only an ssh listener has this key");
 
     if (!understood || listener->protocol == LISTENER_TLS || listener->protocol == LISTENER_HTTPS)
-        read_tls_files(object, listener);
+        tls_read_listener(object, listener, &listener->authorities);
     else
         for (size_t i = 0; i < COUNT_OF(TLS_KEYS); i++)
             object_refuse(object, TLS_KEYS[i], "only a tls or https listener has this key");
@@ -254,6 +218,16 @@ static void read_client(struct object *object, struct listener_config *listener,
             object_refuse(object, TERMINAL_KEYS[i], "the web page brings its own terminal");
 }
 
+static void read_place(struct object *object, struct listener_config *listener)
+{
+    if (listener->protocol == LISTENER_SERIAL) {
+        serial_read(object, &listener->serial);
+        return;
+    }
+    listeners_read_address(object_required(object, "address"), &listener->address);
+    value_networks(object_optional(object, "proxy_protocol"), &listener->proxy_protocol);
+}
+
 static void read_listener(struct value value, struct listener_config *listener)
 {
     struct object object;
@@ -263,11 +237,10 @@ static void read_listener(struct value value, struct listener_config *listener)
         return;
     bool understood = value_word(object_required(&object, "protocol"), PROTOCOLS, &protocol);
     listener->protocol = (enum listener_protocol)protocol;
-    listeners_read_address(object_required(&object, "address"), &listener->address);
+    read_place(&object, listener);
     read_access(&object, listener);
     read_files(&object, listener, understood);
     read_client(&object, listener, understood);
-    value_networks(object_optional(&object, "proxy_protocol"), &listener->proxy_protocol);
     object_close(&object);
 }
 

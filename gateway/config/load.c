@@ -107,7 +107,7 @@ static bool locate(struct reader *reader, const char *path)
     return reader->folder != NULL;
 }
 
-struct config *config_load(const char *path, struct buf *errors)
+static struct config *load(const char *path, const struct span *content, struct buf *errors)
 {
     struct buf text = buf_with_cap(DOCUMENT_MAX);
     json_t *document = NULL;
@@ -115,10 +115,21 @@ struct config *config_load(const char *path, struct buf *errors)
 
     if (!config_begin(&reader, path, errors))
         return NULL;
-    if (document_read(&reader, path, &text) && locate(&reader, path))
+    FILE *file = content ? fmemopen((void *)content->data, content->len, "rb") : fopen(path, "rbe");
+    if (document_read_from(&reader, file, &text) && locate(&reader, path))
         document = document_parse(&reader, buf_span(&text));
     buf_clear(&text);
     return complete(&reader, document);
+}
+
+struct config *config_load(const char *path, struct buf *errors)
+{
+    return load(path, NULL, errors);
+}
+
+struct config *config_load_as(const char *path, struct span content, struct buf *errors)
+{
+    return load(path, &content, errors);
 }
 
 char *config_load_state_dir(const char *path, struct buf *errors)

@@ -1,13 +1,13 @@
 #include <crypt.h>
 #include <ctype.h>
-#include <openssl/evp.h>
 #include <stdio.h>
 
 #include "gateway/config/bindings.h"
+#include "gateway/config/public_key.h"
 #include "gateway/config/sections.h"
 #include "gateway/config/spelling.h"
 
-enum { KEY_TEXT_SIZE = 4096 };
+enum { FORM_SIZE = 96 };
 
 /* The length of the method and its cost, such as `$y$j9T`: all before the last two `$`. */
 static size_t method_length(const char *hash)
@@ -19,10 +19,12 @@ static size_t method_length(const char *hash)
     return len;
 }
 
-static bool has_same_form(const char *a, const char *b)
+/* The method and cost, and the lengths of the salt and of the whole. */
+static const char *form_of(const char *hash, char form[static FORM_SIZE])
 {
-    return strlen(a) == strlen(b) && strrchr(a, '$') - a == strrchr(b, '$') - b &&
-           strncmp(a, b, method_length(a) + 1) == 0;
+    snprintf(form, FORM_SIZE, "%td %zu %.*s", strrchr(hash, '$') - hash, strlen(hash),
+             (int)method_length(hash), hash);
+    return form;
 }
 
 static bool ends_in_base64(const char *hash)
@@ -38,17 +40,23 @@ static bool ends_in_base64(const char *hash)
  * libcrypt takes any two letters for a DES salt, and passes a hash that was cut short. Only hashing
  * shows how long a whole one is. That is slow by design, so it is done once for each form.
  */
-static bool is_whole_hash(const struct config *config, const char *hash)
+static bool is_whole_hash(struct reader *reader, const char *hash)
 {
-    struct crypt_data work = {0};
+    static const char WHOLE_FORMS = 0;
+    char form[FORM_SIZE], sample_form[FORM_SIZE];
+    size_t position;
 
     if (hash[0] != '$' || !ends_in_base64(hash) || crypt_checksalt(hash) == CRYPT_SALT_INVALID)
         return false;
-    for (size_t i = 0; i < config->user_count; i++)
-        if (config->users[i].password_hash && has_same_form(config->users[i].password_hash, hash))
-            return true;
+    if (index_find(&reader->seen, &WHOLE_FORMS, form_of(hash, form), &position))
+        return true;
+
+    struct crypt_data work = {0};
     const char *sample = crypt_rn("", hash, &work, sizeof work);
-    return sample && has_same_form(sample, hash);
+    if (!sample || strcmp(form_of(sample, sample_form), form) != 0)
+        return false;
+    reader_repeats(reader, &WHOLE_FORMS, form);
+    return true;
 }
 
 static const char *read_password_hash(struct value value)
@@ -57,54 +65,65 @@ static const char *read_password_hash(struct value value)
 
     value.secret = true;
     const char *hash = value_text(value, EXPECTED);
-    if (!hash || is_whole_hash(value.reader->config, hash))
+    if (!hash || is_whole_hash(value.reader, hash))
         return hash;
     value_reject(value, EXPECTED, NULL);
     return NULL;
 }
 
-/* libssh believes the type that it is told. A key starts with its own: RFC 4253, section 6.6. */
-static bool is_of_type(const char *base64, const char *type_name)
+/* The room doubles whenever the count is a power of two. */
+static void keep_ssh_key(struct reader *reader, struct user_config *user, ssh_key key)
 {
-    uint8_t bytes[KEY_TEXT_SIZE];
-    int len = EVP_DecodeBlock(bytes, (const uint8_t *)base64, (int)strlen(base64));
-    struct span blob = span_of(bytes, (size_t)MAX_OF(len, 0));
-    uint16_t high, low;
+    size_t count = user->ssh_key_count;
+    bool is_full = (count & (count - 1)) == 0;
+    ssh_key *keys =
+        is_full ? reader_allocate(reader, MAX_OF(2 * count, 1), sizeof(ssh_key)) : user->ssh_keys;
 
-    return span_take_u16(&blob, &high) && span_take_u16(&blob, &low) && high == 0 &&
-           span_equal(span_split(&blob, low), span_of_text(type_name));
+    if (!keys) {
+        ssh_key_free(key);
+        return;
+    }
+    for (size_t i = 0; is_full && i < count; i++)
+        keys[i] = user->ssh_keys[i];
+    user->ssh_keys = keys;
+    keys[user->ssh_key_count++] = key;
 }
 
-/* Options, as in `from="..." ssh-ed25519 ...`, would not be honoured, so they do not parse. */
-static ssh_key parse_ssh_key(const char *line)
+/* False unless the text is one or more keys. */
+static bool take_ssh_keys(struct value item, const char *text, struct user_config *user)
 {
-    char type_name[64], base64[KEY_TEXT_SIZE];
-    ssh_key key = NULL;
+    struct public_key_reader reader = {.rest = span_of_text(text)};
+    size_t before = user->ssh_key_count;
 
-    if (sscanf(line, "%63s %4095s", type_name, base64) != 2 || strstr(type_name, "-cert-") ||
-        !is_of_type(base64, type_name))
-        return NULL;
-    enum ssh_keytypes_e type = ssh_key_type_from_name(type_name);
-    if (type == SSH_KEYTYPE_UNKNOWN || type == SSH_KEYTYPE_DSS)
-        return NULL;
-    return ssh_pki_import_pubkey_base64(base64, type, &key) == SSH_OK ? key : NULL;
+    for (struct public_key key; public_key_next(&reader, &key);) {
+        if (key.key)
+            keep_ssh_key(item.reader, user, key.key);
+        else if (!key.in_comment)
+            return false;
+        else
+            value_warn(item, "a further key in this string is broken or has options, and is left "
+                             "out; give it a string of its own");
+        if (key.key && key.too_weak)
+            value_warn(item,
+                       "an RSA key of under %d bits cannot log in; make a new one with 'ssh-keygen "
+                       "-t ed25519'",
+                       PUBLIC_KEY_RSA_BITS_MIN);
+    }
+    return user->ssh_key_count > before;
 }
 
 static void read_ssh_keys(struct value list, struct user_config *user)
 {
-    static const char EXPECTED[] = "the line of an Ed25519, ECDSA or RSA .pub file, such as "
-                                   "\"ssh-ed25519 AAAA... comment\", whole and without options";
-
-    user->ssh_keys = reader_allocate(list.reader, value_count(list), sizeof(ssh_key));
-    for (size_t i = 0; user->ssh_keys && i < value_count(list); i++) {
+    for (size_t i = 0; i < value_count(list); i++) {
         struct value item = value_item(&list, i);
-        const char *line = value_text(item, EXPECTED);
-        ssh_key key = line ? parse_ssh_key(line) : NULL;
+        const char *text = json_string_value(item.json);
 
-        if (key)
-            user->ssh_keys[user->ssh_key_count++] = key;
-        else if (line)
-            value_reject(item, EXPECTED, NULL);
+        if (text && take_ssh_keys(item, text, user))
+            continue;
+        if (text && public_key_cure(text))
+            value_fault(item, "%s", public_key_cure(text));
+        else
+            value_reject(item, PUBLIC_KEY_EXPECTED, NULL);
     }
 }
 

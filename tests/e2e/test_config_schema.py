@@ -17,7 +17,8 @@ SCHEMA = json.loads(SCHEMA_FILE.read_text())
 VALIDATOR = jsonschema.Draft7Validator(SCHEMA)
 EXAMPLES = sorted(set((ROOT / "config").glob("*.json")) - {SCHEMA_FILE})
 MANUAL = "".join((ROOT / f"docs/{page}.md").read_text()
-                 for page in ("configuration", "mode4a", "telegraph", "channel"))
+                 for page in ("configuration", "mode4a", "telegraph", "channel", "batch", "scripts")
+                 if (ROOT / f"docs/{page}.md").exists())
 ROWS = "hosts/mvs/terminals"
 
 OTHER_HOSTS = {
@@ -28,11 +29,16 @@ OTHER_HOSTS = {
     "hosts/adapter": {"type": "channel", "listen": "127.0.0.1:7923"},
     "hosts/pdp": {"type": "telegraph", "address": "127.0.0.1:4000", "terminals": [{"line": 0}]},
     "hosts/mux": {"type": "telegraph", "transport": "multiplexed", "listen": "127.0.0.1:4001"},
+    "hosts/batch": {"type": "tn3270", "address": "127.0.0.1:3271",
+                    "reader": {"address": "127.0.0.1:3505", "users": ["anna"]},
+                    "printers": {"prt": {"address": "127.0.0.1:1403"}},
+                    "logout": {"until": "Logon", "rules": [{"key": "PF3"}]}},
+    "listeners": [*SAMPLE["listeners"], {"protocol": "serial", "address": "/dev/ttyUSB9"}],
 }
 
 # Each kind of object in the schema, and where the sample has one or more.
 PLACES = {
-    "listener": ["listeners/0/", "listeners/1/", "listeners/2/"],
+    "listener": ["listeners/0/", "listeners/1/", "listeners/2/", "listeners/3/"],
     "tn3270": ["hosts/mvs/"],
     "telegraph": ["hosts/pdp/", "hosts/mux/"],
     "telegraph_row": ["hosts/pdp/terminals/0/"],
@@ -43,6 +49,10 @@ PLACES = {
     "channel": ["hosts/es/", "hosts/adapter/"],
     "channel_row": ["hosts/es/terminals/0/"],
     "tape": ["hosts/es/tapes/0/"],
+    "reader": ["hosts/batch/reader/"],
+    "printer": ["hosts/batch/printers/prt/"],
+    "script": ["hosts/batch/logout/"],
+    "rule": ["hosts/batch/logout/rules/0/"],
     "user": ["users/anna/"],
     "limits": ["limits/"],
     "top": [""],
@@ -50,6 +60,8 @@ PLACES = {
 KINDS = {name: kind["properties"]
          for name, kind in {**SCHEMA["definitions"], "top": SCHEMA}.items() if "properties" in kind}
 RULES = {PLACES[kind][0] + key: rule for kind in KINDS for key, rule in KINDS[kind].items()}
+
+RULES["listeners/3/flow"] = RULES.pop("listeners/0/flow")
 
 
 def sample_with(changes):
