@@ -144,9 +144,12 @@ enum exit_status remote_run(int argc, char **argv, const char *argument)
 
     if (status != EXIT_DONE || (status = remote_ask(&request, &answer)) != EXIT_DONE)
         return status;
-    while (status == EXIT_DONE && fgets(line, sizeof line, answer))
+    while (status == EXIT_DONE && fgets(line, sizeof line, answer)) {
         if (fputs(line, stdout) == EOF || fflush(stdout) == EOF)
             status = EXIT_FAILED;
+        if (strcmp(request.verb, "reload") == 0)
+            print_complaint(request.verb, answer);
+    }
     fclose(answer);
     return status;
 }

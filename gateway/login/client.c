@@ -332,7 +332,8 @@ static bool proof_holds(struct client *client, const struct user_config *user)
         return user->password_hash && strcmp(user->password_hash, client->user->password_hash) == 0;
     if (client->proof == PROOF_HEADER)
         return client->listener->user_header && !client->listener_closed;
-    return client->listener->client_ca && !client->listener_closed;
+    return issuers_are_trusted(&client->issuers, &client->listener->authorities) &&
+           !client->listener_closed;
 }
 
 void clients_configure(struct config *config)

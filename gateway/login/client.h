@@ -7,9 +7,10 @@
 #include "gateway/config/config.h"
 #include "gateway/log/log.h"
 #include "gateway/login/address_record.h"
+#include "gateway/net/certificate.h"
 
 enum {
-    SENTENCE_SIZE = 160,
+    SENTENCE_SIZE = 400,
     CLIENT_NAME_SIZE = 3 * CONFIG_NAME_SIZE, /* USER+HOST/NAME */
     PENDING_MAX = 512,                       /* connections that have not logged in */
     PENDING_PER_ADDRESS_MAX = 32,
@@ -79,7 +80,8 @@ struct client {
     struct config *listener_owner; /* an older one, if a reload has removed the listener */
     struct address_record *address_record;
     struct timer *timer;
-    ssh_key key; /* the one of `user` that it signed with */
+    ssh_key key;            /* the one of `user` that it signed with */
+    struct issuers issuers; /* of its certificate */
     uint64_t quiet_until_ms;
     struct password_check *check;
     void (*checked)(void *owner, bool admitted);

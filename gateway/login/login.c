@@ -70,6 +70,20 @@ bool login_by_certificate(struct client *client, const char *common_name)
     return false;
 }
 
+/* The handshake may date from before a reload, so its authority is looked at again. */
+bool login_by_tls(struct client *client, const struct stream *stream)
+{
+    char name[CLIENT_NAME_SIZE] = "";
+
+    stream_peer_name(stream, name, sizeof name);
+    client->issuers = stream_peer_issuers(stream);
+    if (issuers_are_trusted(&client->issuers, &client->listener->authorities))
+        return login_by_certificate(client, name);
+    login_failed(client, "the certificate's authority is no longer trusted");
+    client_dismiss(client, true, ACCESS_WITHDRAWN);
+    return false;
+}
+
 bool login_by_header(struct client *client, const char *name)
 {
     const struct user_config *user = config_find_user(client->config, name);

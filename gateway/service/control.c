@@ -76,6 +76,8 @@ static void on_reloaded(struct reload_waiter *waiter, struct span errors)
     struct caller *caller = CONTAINER_OF(waiter, struct caller, reload);
 
     buf_append(&caller->answer, errors.len > 0 ? errors : span_of_text("Reloaded.\n"));
+    if (errors.len == 0)
+        buf_append(&caller->answer, waiter->warnings);
     finish(caller, errors.len == 0);
 }
 

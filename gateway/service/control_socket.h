@@ -2,7 +2,8 @@
  * Where the operator's commands meet the gateway, and how they talk.
  *
  * A request is one line: a verb and, after a blank, its argument. The answer starts with one byte,
- * CONTROL_DONE or CONTROL_FAILED, and is text from there until the gateway hangs up.
+ * CONTROL_DONE or CONTROL_FAILED, and is text from there until the gateway hangs up. After its
+ * first line, that to `reload` holds warnings.
  */
 #pragma once
 

@@ -293,7 +293,8 @@ void session_end_of_stream(struct session *session, enum stream_end end, const c
     else if (end == STREAM_UNREACHABLE)
         session_end(session, "%s is down: it does not answer.", name);
     else if (end == STREAM_UNTRUSTED)
-        session_end(session, "The secure connection to %s could not be verified.", name);
+        session_end(session, "The secure connection to %s could not be verified. (%s)", name,
+                    detail);
     else if (end == STREAM_BROKEN)
         session_end(session, "The connection to %s was lost.", name);
     else

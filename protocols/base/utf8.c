@@ -64,12 +64,19 @@ bool utf8_append(struct buf *out, uint32_t code)
     return buf_append(out, span_of(bytes, len));
 }
 
+/* The marks, embeddings and isolates of UAX #9, and the line and paragraph separators. */
+static bool reorders_text(uint32_t code)
+{
+    return code == 0x061C || code == 0x200E || code == 0x200F ||
+           (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
+}
+
 size_t utf8_append_printable(struct buf *out, struct span text, size_t limit)
 {
     size_t count = 0;
     uint32_t code;
 
     for (; count < limit && utf8_take(&text, &code); count++)
-        utf8_append(out, unicode_is_control(code) ? '?' : code);
+        utf8_append(out, unicode_is_control(code) || reorders_text(code) ? '?' : code);
     return count;
 }
