@@ -201,14 +201,14 @@ static void on_accepted(void *owner UNUSED, int fd, const union address *peer UN
         hang_up(caller);
 }
 
-/* Nobody can connect before listen(), so the mode is in place in time. */
+/* Linux gives the file the socket's own mode. */
 static bool listen_privately(void)
 {
     int fd = socket(AF_UNIX, SOCK_STREAM, 0);
 
     unlink(address.sun_path);
-    if (fd >= 0 && bind(fd, (struct sockaddr *)&address, sizeof address) == 0 &&
-        chmod(address.sun_path, S_IRUSR | S_IWUSR) == 0 && listen(fd, CALLERS_MAX) == 0)
+    if (fd >= 0 && fchmod(fd, S_IRUSR | S_IWUSR) == 0 &&
+        bind(fd, (struct sockaddr *)&address, sizeof address) == 0 && listen(fd, CALLERS_MAX) == 0)
         acceptor = acceptor_adopt(fd, on_accepted, NULL);
     else if (fd >= 0)
         close(fd);
