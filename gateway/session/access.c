@@ -47,6 +47,7 @@ static struct session *last_used_at_target(const struct client *client)
             continue;
         LIST_EACH (struct session, session, &host->sessions, in_host)
             if (is_own(client, session) && (!name || terminal_is_named(session->terminal, name)) &&
+                (client->commanded == 0 || client->commanded == session->subject.session) &&
                 (!latest || session->used_ms >= latest->used_ms))
                 latest = session;
     }

@@ -27,7 +27,8 @@ struct session *access_attached_elsewhere(const struct client *client, const str
 
 /*
  * The session that the client's command acts on: the last used of its own, at the place that it
- * asked for, if it did. NULL, with a sentence, if there is none that takes commands.
+ * asked for, if it did, or the one that its front end has put in `commanded`. NULL, with a
+ * sentence, if there is none that takes commands.
  */
 struct session *access_live_session(struct client *client, char refusal[static SENTENCE_SIZE]);
 
