@@ -28,8 +28,3 @@ const char *key_to_name(const struct key *key, char name[static KEY_NAME_SIZE]);
 
 /* The names of the keys that are neither characters nor numbered, from 0. NULL past the last. */
 const char *key_word(size_t index);
-
-static inline bool key_is_same(const struct key *a, const struct key *b)
-{
-    return a->code == b->code && a->value == b->value && a->modifiers == b->modifiers;
-}

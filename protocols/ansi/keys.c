@@ -251,15 +251,39 @@ static void begin_sequence(struct key_decoder *decoder, enum state state)
     memset(decoder->parameters, 0, sizeof decoder->parameters);
 }
 
-/* The top row of the keyboard is F1 to F12, and the three keys under it are Alt+F1 to Alt+F3. */
+/* After Esc, the top row of the keyboard is F1 to F12. Three keys at the bottom are Alt+1 to Alt+3.
+ */
+static const char ESCAPE_DIGITS[] = "1234567890-=!@#$%^&*()_+,./";
+
+static struct key escaped_digit_at(size_t index)
+{
+    if (index >= 24)
+        return (struct key){.value = '1' + (uint32_t)index - 24, .modifiers = KEY_ALT};
+    return (struct key){.code = KEY_FUNCTION,
+                        .value = (uint32_t)index % 12 + 1,
+                        .modifiers = index < 12 ? 0 : KEY_SHIFT};
+}
+
 static bool escaped_digit(uint8_t byte, struct key *key)
 {
-    static const char KEYS[] = "1234567890-=!@#$%^&*()_+,./";
-    static const uint8_t MODIFIERS[] = {0, KEY_SHIFT, KEY_ALT};
-    const char *place = memchr(KEYS, byte, sizeof KEYS - 1);
+    const char *place = memchr(ESCAPE_DIGITS, byte, sizeof ESCAPE_DIGITS - 1);
 
-    return place && emit(key, KEY_FUNCTION, (uint32_t)(place - KEYS) % 12 + 1,
-                         MODIFIERS[(place - KEYS) / 12]);
+    if (place)
+        *key = escaped_digit_at((size_t)(place - ESCAPE_DIGITS));
+    return place != NULL;
+}
+
+char key_escape_digit(const struct key *key)
+{
+    size_t index = 0;
+
+    for (; ESCAPE_DIGITS[index]; index++) {
+        struct key other = escaped_digit_at(index);
+
+        if (key_is_same(key, &other))
+            break;
+    }
+    return ESCAPE_DIGITS[index];
 }
 
 /* Looks at the byte after ESC, and takes it unless it is a key of its own. */

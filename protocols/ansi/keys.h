@@ -47,6 +47,11 @@ static inline bool key_is_ctrl(const struct key *key, char letter)
            key->value == (uint32_t)letter;
 }
 
+static inline bool key_is_same(const struct key *a, const struct key *b)
+{
+    return a->code == b->code && a->value == b->value && a->modifiers == b->modifiers;
+}
+
 /* Whether the key stands for text, and not for a command. */
 static inline bool key_is_text(const struct key *key)
 {
@@ -104,6 +109,9 @@ struct key_decoder {
     uint8_t begun_len, replayed;
     bool replaying; /* it was none after all */
 };
+
+/* With `escape_digits`, the character that gives this key after Esc, or 0. */
+char key_escape_digit(const struct key *key);
 
 /* Forgets a sequence or a paste that has begun. */
 void key_decoder_reset(struct key_decoder *decoder);

@@ -2,51 +2,55 @@
 
 #include <stdlib.h>
 
+#include "protocols/ansi/packed_row.h"
+
 enum {
-    MOVE_MAX = sizeof "\033[999;999H",
-    CELL_MAX = MOVE_MAX + sizeof "\033[0;1;4;5;7;97;107m" + 3,
-    ERASE_COST = 8, /* of an ECH and the move after it */
-    EL_COST = 3,
-    TAB_WIDTH = 8,
-    TAB_STOP_MAX = sizeof "\033[g\033[C",
-
-    /* Setting the stops costs what tabs save in about this many rows. */
-    ROWS_BEFORE_TABS = 100,
-    BUSY_ROW = 32, /* bytes, for a row to count among them */
+    MOVE_MAX = sizeof "\033[1000;1000H",
+    PEN_MAX = sizeof "\033[0;1;4;5;7;97;107m",
+    CELL_MAX = PEN_MAX + 3, /* a cell that is skipped pays for the move past it */
+    ERASE_COST = sizeof "\033[K" - 1,
+    FORWARD_COST = sizeof "\033[9C" - 1,
+    ADDRESS_COST = 6, /* of CUP, on the terminals that have no CUF */
 };
 
-/* One row being painted, into room that has been reserved for the worst case. */
-struct brush {
-    struct painter *painter;
-    uint8_t *out;
-    unsigned row;
-    const struct glyph *wanted;
-    struct glyph *shown;
-};
-
-bool painter_init(struct painter *painter, size_t cells)
-{
-    *painter = (struct painter){.shown = malloc(cells * sizeof *painter->shown)};
-    return painter->shown != NULL;
-}
+/* Equals no glyph. */
+#define UNKNOWN_CELL 0xFF
 
 void painter_release(struct painter *painter)
 {
+    for (unsigned row = 0; row < painter->grid.rows; row++)
+        free(painter->shown[row]);
     free(painter->shown);
-    painter->shown = NULL;
+    *painter = (struct painter){0};
 }
 
-void painter_clear(struct painter *painter, unsigned rows, unsigned columns, struct buf *out)
+bool painter_start(struct painter *painter, struct painter_abilities abilities,
+                   struct painter_grid grid, struct buf *out)
 {
-    *painter = (struct painter){.shown = painter->shown, .columns = columns};
-    memset(painter->shown, 0, sizeof *painter->shown * rows * columns);
-    buf_append_text(out, "\033[m\033[H\033[J");
+    grid.dark &= abilities.colours > 0;
+    bool clear_will_do = !grid.dark || abilities.erases_in_colour;
+
+    painter_release(painter);
+    painter->shown = calloc(grid.rows, sizeof(struct packed_row *));
+    if (!painter->shown)
+        return false;
+    painter->grid = grid;
+    painter->can = abilities;
+    painter->can.erases_line &= clear_will_do;
+    painter->can.wraps_at_once &= grid.to_right_edge;
+    for (unsigned row = 0; clear_will_do && row < grid.rows; row++)
+        painter->shown[row] = row_keep(NULL, span_of(NULL, 0));
+    buf_append_text(out, grid.dark ? "\033[0;37;40m" : "\033[m");
+    buf_append_text(out, "\033[H\033[J");
+    return true;
 }
 
 static uint8_t *put_number(uint8_t *out, unsigned number)
 {
+    if (number >= 1000)
+        *out++ = (uint8_t)('0' + number / 1000);
     if (number >= 100)
-        *out++ = (uint8_t)('0' + number / 100);
+        *out++ = (uint8_t)('0' + number / 100 % 10);
     if (number >= 10)
         *out++ = (uint8_t)('0' + number / 10 % 10);
     *out++ = (uint8_t)('0' + number % 10);
@@ -71,72 +75,29 @@ static uint8_t *put_parameter(uint8_t *out, unsigned number)
     return out;
 }
 
-static uint8_t *put_repeated(uint8_t *out, uint8_t byte, unsigned count)
-{
-    while (count-- > 0)
-        *out++ = byte;
-    return out;
-}
-
-/* Whether writing these cells again, with the pen as it is, takes one byte each and no more. */
-static bool can_rewrite(const struct painter *painter, unsigned from, unsigned to)
-{
-    const struct glyph *row = painter->shown + painter->row * painter->columns;
-    uint32_t pen = painter->pen;
-
-    for (; from < to; from++)
-        if (row[from].bits ? (row[from].bits & ~0x7FU) != pen << 16 : pen & STYLE_SHOWS_ON_BLANK)
-            return false;
-    return true;
-}
-
-static uint8_t *put_again(const struct painter *painter, uint8_t *out, unsigned from, unsigned to)
-{
-    const struct glyph *row = painter->shown + painter->row * painter->columns;
-
-    for (; from < to; from++)
-        *out++ = row[from].bits ? (uint8_t)row[from].bits : ' ';
-    return out;
-}
-
-/* The shortest of: CUF, the cells between, tabs and then cells, or one tab too far and back. */
-static uint8_t *put_forward(const struct painter *painter, uint8_t *out, unsigned from, unsigned to)
-{
-    unsigned distance = to - from, least = 3U + (distance > 1) + (distance > 9);
-    unsigned tabs = painter->has_tabs ? to / TAB_WIDTH - from / TAB_WIDTH : 0;
-    unsigned stop = tabs > 0 ? to - to % TAB_WIDTH : from, back = TAB_WIDTH - to % TAB_WIDTH;
-    bool can_overshoot = painter->has_tabs && to + back < painter->columns;
-
-    if (can_overshoot)
-        least = MIN_OF(least, tabs + 1 + back);
-    if (tabs + (to - stop) <= least && can_rewrite(painter, stop, to))
-        return put_again(painter, put_repeated(out, '\t', tabs), stop, to);
-    if (can_overshoot && least == tabs + 1 + back)
-        return put_repeated(put_repeated(out, '\t', tabs + 1), '\b', back);
-    return put_sequence(out, distance, 'C');
-}
-
 static uint8_t *put_move(struct painter *painter, uint8_t *out, unsigned row, unsigned column)
 {
-    bool known = row == painter->row && painter->column < painter->columns;
-    bool next_row = row == painter->row + 1;
+    bool forward = painter->can.moves_forward;
 
-    painter->row = row;
-    if (known && column >= painter->column) {
-        if (column > painter->column)
-            out = put_forward(painter, out, painter->column, column);
-    } else if (known && column + 1 == painter->column) {
-        *out++ = '\b';
-    } else if (next_row) {
+    if (row == painter->row + 1 && (forward || column == 0)) {
         *out++ = '\r';
         *out++ = '\n';
-        out = put_forward(painter, out, 0, column);
-    } else {
+        painter->row = row;
+        painter->column = 0;
+    }
+    bool in_row = row == painter->row && painter->column < painter->grid.columns;
+
+    if (in_row && column + 1 == painter->column) {
+        *out++ = '\b';
+    } else if (in_row && column > painter->column && forward) {
+        out = put_sequence(out, column - painter->column, 'C');
+    } else if (!in_row || column != painter->column) {
         *out++ = '\033';
         *out++ = '[';
         out = put_number(put_parameter(out, row + 1), column + 1);
         *out++ = 'H';
     }
+    painter->row = row;
     painter->column = column;
     return out;
 }
@@ -149,43 +110,42 @@ static unsigned ink_parameter(unsigned ink)
     return ink > INK_WHITE ? 90 + ink - INK_BRIGHT - INK_BLACK : 30 + ink - INK_BLACK;
 }
 
-static void set_pen(struct brush *brush, uint16_t style)
+/* The style as the terminal has to be told it. */
+static unsigned on_ground(const struct painter *painter, unsigned style)
+{
+    if (painter->grid.dark && !(style & STYLE_FOREGROUND))
+        style |= INK_WHITE;
+    if (painter->grid.dark && !(style & STYLE_BACKGROUND))
+        style |= INK_BLACK << STYLE_BACKGROUND_SHIFT;
+    return style;
+}
+
+static uint8_t *put_pen(struct painter *painter, uint8_t *out, uint16_t wanted)
 {
     static const struct {
         uint16_t flag, parameter;
     } flags[] = {{STYLE_BOLD, 1}, {STYLE_UNDERLINE, 4}, {STYLE_BLINK, 5}, {STYLE_REVERSE, 7}};
-    unsigned pen = brush->painter->pen;
-    uint8_t *out = brush->out;
+    unsigned pen = on_ground(painter, painter->pen), style = on_ground(painter, wanted);
 
+    painter->pen = wanted;
+    if (style == pen)
+        return out;
     *out++ = '\033';
     *out++ = '[';
-    if (style == 0 || (pen & ~style & ~(STYLE_FOREGROUND | STYLE_BACKGROUND))) {
+    if (style == 0 || (pen & ~style & STYLE_FLAGS)) {
         out = put_parameter(out, 0);
         pen = 0;
     }
-    for (size_t i = 0; i < COUNT_OF(flags); i++) {
+    for (size_t i = 0; i < COUNT_OF(flags); i++)
         if (style & ~pen & flags[i].flag)
             out = put_parameter(out, flags[i].parameter);
-    }
     if ((style ^ pen) & STYLE_FOREGROUND)
         out = put_parameter(out, ink_parameter(style & STYLE_FOREGROUND));
     if ((style ^ pen) & STYLE_BACKGROUND)
         out = put_parameter(
             out, 10 + ink_parameter((style & STYLE_BACKGROUND) >> STYLE_BACKGROUND_SHIFT));
     out[-1] = 'm';
-    brush->out = out;
-    brush->painter->pen = style;
-}
-
-/* Goes to `column`, with a pen that can draw `glyph`. Erasing needs that of a blank. */
-static void prepare(struct brush *brush, unsigned column, struct glyph glyph)
-{
-    struct painter *painter = brush->painter;
-    uint16_t style = (uint16_t)(glyph.bits >> 16);
-
-    brush->out = put_move(painter, brush->out, brush->row, column);
-    if (glyph.bits ? style != painter->pen : painter->pen & STYLE_SHOWS_ON_BLANK)
-        set_pen(brush, style);
+    return out;
 }
 
 static uint8_t *put_character(uint8_t *out, uint16_t code)
@@ -204,176 +164,211 @@ static uint8_t *put_character(uint8_t *out, uint16_t code)
     return out;
 }
 
-/* Writes the cells from `column` up to `end`. */
-static void draw(struct brush *brush, unsigned column, unsigned end)
+/* Writes cells from the cursor up to `end`. Returns where one needs another pen or more bytes. */
+static unsigned put_plain_run(const struct painter *painter, uint8_t *out,
+                              const struct glyph *wanted, unsigned end)
 {
-    const struct glyph *wanted = brush->wanted;
+    uint32_t pen = (uint32_t)painter->pen << 16;
+    uint32_t blank = (painter->pen & STYLE_SHOWS_ON_BLANK ? 0 : pen) | ' ';
+    unsigned column = painter->column;
 
-    memcpy(brush->shown + column, wanted + column, sizeof *wanted * (end - column));
-    while (column < end) {
-        prepare(brush, column, wanted[column]);
-        uint8_t *out = brush->out;
-        uint32_t pen = brush->painter->pen;
-        uint32_t blank_as = pen & STYLE_SHOWS_ON_BLANK ? 0 : pen << 16;
+    for (; column < end; column++) {
+        uint32_t bits = wanted[column].bits;
+        uint32_t code = (bits | (blank & -(uint32_t)(bits == 0))) ^ pen;
 
-        for (; column < end; column++) {
-            uint32_t bits = wanted[column].bits ? wanted[column].bits : blank_as;
-
-            if (bits >> 16 != pen)
-                break;
-            out = put_character(out, (uint16_t)bits);
-        }
-        brush->out = out;
-        brush->painter->column = column;
+        if (code >= 0x80)
+            break;
+        *out++ = (uint8_t)code;
     }
-}
-
-static bool differs(const struct brush *brush, unsigned column)
-{
-    return brush->wanted[column].bits != brush->shown[column].bits;
-}
-
-/* Where the change at `column` ends: at a cell that stays, or where blanks begin or end. */
-static unsigned end_of_change(const struct brush *brush, unsigned column, unsigned limit)
-{
-    bool blank = brush->wanted[column].bits == 0;
-
-    while (column < limit && differs(brush, column) && (brush->wanted[column].bits == 0) == blank)
-        column++;
     return column;
 }
 
-/* Erases what is in the way of the blanks at `column`, if that is shorter than writing them. */
-static bool erase_blanks(struct brush *brush, unsigned column)
+/* Writes the cells from the cursor up to `end`. */
+static uint8_t *put_cells(struct painter *painter, uint8_t *out, const struct glyph *wanted,
+                          unsigned end)
 {
-    unsigned end = column;
+    while (painter->column < end) {
+        unsigned stop = put_plain_run(painter, out, wanted, end);
 
-    for (unsigned at = column; at < brush->painter->columns && brush->wanted[at].bits == 0; at++)
-        if (differs(brush, at))
-            end = at + 1;
-    if (end - column <= ERASE_COST)
-        return false;
-    prepare(brush, column, brush->wanted[column]);
-    brush->out = put_sequence(brush->out, end - column, 'X');
-    memset(brush->shown + column, 0, sizeof *brush->shown * (end - column));
-    return true;
-}
-
-static void erase_to_end(struct brush *brush, unsigned column)
-{
-    prepare(brush, column, glyph_of(' ', 0));
-    brush->out = put_sequence(brush->out, 1, 'K');
-    memset(brush->shown + column, 0, sizeof *brush->shown * (brush->painter->columns - column));
-}
-
-static unsigned without_trailing_blanks(const struct glyph *glyphs, unsigned count)
-{
-    while (count > 0 && glyphs[count - 1].bits == 0)
-        count--;
-    return count;
-}
-
-static void paint_cells(struct brush *brush, unsigned limit)
-{
-    for (unsigned column = 0; column < limit;) {
-        if (differs(brush, column) && !erase_blanks(brush, column)) {
-            unsigned end = end_of_change(brush, column, limit);
-
-            draw(brush, column, end);
-            column = end;
-        } else {
-            column++;
-        }
+        out += stop - painter->column;
+        painter->column = stop + (stop < end);
+        if (stop < end)
+            out = put_character(put_pen(painter, out, (uint16_t)(wanted[stop].bits >> 16)),
+                                (uint16_t)wanted[stop].bits);
     }
-}
-
-static void paint_changes(struct brush *brush)
-{
-    unsigned length = without_trailing_blanks(brush->wanted, brush->painter->columns);
-    unsigned old_length = without_trailing_blanks(brush->shown, brush->painter->columns);
-    bool erases = old_length >= length + EL_COST;
-
-    paint_cells(brush, erases ? length : MAX_OF(length, old_length));
-    if (erases)
-        erase_to_end(brush, length);
-}
-
-/* Where the first blanks begin that have something in their way, or else the row's length. */
-static unsigned first_to_blank(const struct brush *brush, unsigned length)
-{
-    unsigned start = 0;
-
-    for (unsigned column = 0; column < length; column++) {
-        if (brush->wanted[column].bits != 0)
-            start = column + 1;
-        else if (differs(brush, column))
-            break;
-    }
-    return start;
-}
-
-/* It may be cheaper to wipe the row from the first blank on, and skip the rest. Only trying tells.
- */
-static void paint_the_shorter_way(struct brush *brush)
-{
-    struct painter before = *brush->painter;
-    unsigned length = without_trailing_blanks(brush->wanted, before.columns);
-    unsigned wipe_from = first_to_blank(brush, length);
-    struct glyph old[PAINTER_COLUMNS_MAX];
-    uint8_t *start = brush->out, other[CELL_MAX * PAINTER_COLUMNS_MAX];
-    struct brush wiper = {&before, other, brush->row, brush->wanted, brush->shown};
-
-    memcpy(old, brush->shown, sizeof *old * before.columns);
-    paint_changes(brush);
-    if (wipe_from == length)
-        return;
-
-    memcpy(brush->shown, old, sizeof *old * before.columns);
-    paint_cells(&wiper, wipe_from);
-    erase_to_end(&wiper, wipe_from);
-    paint_changes(&wiper);
-    if (wiper.out - other < brush->out - start) {
-        *brush->painter = before;
-        brush->out = start + (wiper.out - other);
-        memcpy(start, other, (size_t)(wiper.out - other));
-    }
-}
-
-/* A terminal's stops may have been moved, and it cannot be asked. Those past the grid stay. */
-static uint8_t *set_tab_stops(struct painter *painter, uint8_t *out, unsigned row)
-{
-    out = put_move(painter, out, row, 0);
-    for (unsigned column = 1; column < painter->columns; column++) {
-        out = put_sequence(out, 1, 'C');
-        if (column % TAB_WIDTH != 0) {
-            out = put_sequence(out, 1, 'g');
-        } else {
-            *out++ = '\033';
-            *out++ = 'H';
-        }
-    }
-    *out++ = '\r';
-    painter->has_tabs = true;
+    if (end == painter->grid.columns && painter->can.wraps_at_once)
+        painter->row = painter->grid.rows;
     return out;
+}
+
+static uint8_t *put_erase(struct painter *painter, uint8_t *out, unsigned row, unsigned column)
+{
+    out = put_move(painter, out, row, column);
+    if (painter->pen & STYLE_SHOWS_ON_BLANK)
+        out = put_pen(painter, out, 0);
+    return put_sequence(out, 1, 'K');
+}
+
+/* The part of a row that is to change. */
+struct change {
+    const struct glyph *wanted;
+    struct glyph *shown;
+    unsigned row, first;
+    unsigned length, old_length; /* without trailing blanks */
+};
+
+/* A gap of up to so many cells is written again, since that is no dearer than moving past it. */
+static unsigned skip_cost(const struct painter *painter)
+{
+    return painter->can.moves_forward ? FORWARD_COST : ADDRESS_COST;
+}
+
+static uint8_t *put_differences(struct painter *painter, uint8_t *out, const struct change *change,
+                                unsigned limit)
+{
+    const struct glyph *wanted = change->wanted, *shown = change->shown;
+    unsigned skip = skip_cost(painter);
+
+    for (unsigned column = change->first; column < limit; column++) {
+        if (wanted[column].bits == shown[column].bits)
+            continue;
+        unsigned end = column + 1;
+
+        out = put_move(painter, out, change->row, column);
+        for (column = end; column < limit && column <= end + skip; column++)
+            end = wanted[column].bits != shown[column].bits ? column + 1 : end;
+        out = put_cells(painter, out, wanted, end);
+        column--;
+    }
+    return out;
+}
+
+/* Whether it is shorter to erase the row from the first change on, and then skip its blanks. */
+static bool wiping_pays(const struct painter *painter, const struct change *change)
+{
+    unsigned skip = skip_cost(painter), gap = 0, blanks = 0, wiping = ERASE_COST;
+    unsigned keeping = MIN_OF(change->old_length - MIN_OF(change->old_length, change->length),
+                              (unsigned)ERASE_COST);
+
+    for (unsigned column = change->first; column < change->length; column++) {
+        uint32_t bits = change->wanted[column].bits;
+
+        gap = (gap + 1) & -(unsigned)(bits == change->shown[column].bits);
+        blanks = (blanks + 1) & -(unsigned)(bits == 0);
+        keeping += gap <= skip;
+        wiping += blanks <= skip;
+    }
+    return wiping < keeping - MIN_OF(gap, skip);
+}
+
+static uint8_t *put_change(struct painter *painter, uint8_t *out, struct change *change)
+{
+    bool erases = painter->can.erases_line && change->old_length > change->first;
+
+    if (erases && wiping_pays(painter, change)) {
+        while (change->first > 0 && change->wanted[change->first - 1].bits == 0)
+            change->first--;
+        memset(change->shown, 0, sizeof *change->shown * change->length);
+        return put_differences(painter, put_erase(painter, out, change->row, change->first), change,
+                               change->length);
+    }
+    if (!erases || change->old_length < change->length + ERASE_COST)
+        return put_differences(painter, out, change, MAX_OF(change->length, change->old_length));
+    out = put_differences(painter, out, change, change->length);
+    return put_erase(painter, out, change->row, change->length);
+}
+
+/* With eight colours, a bright one becomes bold. */
+static struct glyph within_abilities(const struct painter_abilities *can, struct glyph glyph)
+{
+    unsigned style = glyph.bits >> 16, foreground = style & STYLE_FOREGROUND;
+    unsigned background = (style & STYLE_BACKGROUND) >> STYLE_BACKGROUND_SHIFT;
+
+    if (can->colours == 0)
+        foreground = background = INK_DEFAULT;
+    if (can->colours == 8 && foreground > INK_WHITE) {
+        foreground -= INK_BRIGHT;
+        style |= STYLE_BOLD;
+    }
+    if (can->colours == 8 && background > INK_WHITE)
+        background -= INK_BRIGHT;
+    style = (style & can->styles) | foreground | background << STYLE_BACKGROUND_SHIFT;
+    return glyph.bits ? glyph_of((uint16_t)glyph.bits, (uint16_t)style) : glyph;
+}
+
+static unsigned usable_columns(const struct painter *painter, unsigned row)
+{
+    const struct painter_grid *grid = &painter->grid;
+
+    return grid->columns - (painter->can.wraps_at_once && grid->to_bottom && row + 1 == grid->rows);
+}
+
+/* A row as this terminal can show it. */
+struct prepared_row {
+    const struct glyph *glyphs;
+    unsigned length;
+    struct span packed;
+    struct glyph adapted[PAINTER_COLUMNS_MAX];
+    uint8_t storage[PACKED_GLYPH_MAX * PAINTER_COLUMNS_MAX];
+};
+
+/* Returns whether the terminal has it already. */
+static bool prepare(const struct painter *painter, unsigned row, const struct glyph *glyphs,
+                    struct prepared_row *prepared)
+{
+    const struct packed_row *shown = painter->shown[row];
+    unsigned length = usable_columns(painter, row);
+
+    if (painter->can.colours < 16 || painter->can.styles != STYLE_FLAGS) {
+        for (unsigned column = 0; column < length; column++)
+            prepared->adapted[column] = within_abilities(&painter->can, glyphs[column]);
+        glyphs = prepared->adapted;
+    }
+    while (length > 0 && glyphs[length - 1].bits == 0)
+        length--;
+    prepared->glyphs = glyphs;
+    prepared->length = length;
+    prepared->packed = row_pack(glyphs, length, prepared->storage);
+    return shown && span_equal(span_of(shown->bytes, shown->len), prepared->packed);
+}
+
+bool painter_shows(const struct painter *painter, unsigned row, const struct glyph *glyphs)
+{
+    struct prepared_row prepared;
+
+    return prepare(painter, row, glyphs, &prepared);
+}
+
+/* Fills in what the row shows now, and where that first differs. */
+static void compare(const struct painter *painter, struct change *change)
+{
+    const struct packed_row *packed = painter->shown[change->row];
+    unsigned columns = usable_columns(painter, change->row);
+
+    memset(change->shown, packed ? 0 : UNKNOWN_CELL, sizeof *change->shown * columns);
+    change->old_length = packed ? row_unpack(packed, change->shown) : columns;
+    while (change->first < change->length &&
+           change->wanted[change->first].bits == change->shown[change->first].bits)
+        change->first++;
 }
 
 bool painter_row(struct painter *painter, unsigned row, const struct glyph *glyphs, struct buf *out)
 {
-    struct glyph *shown = painter->shown + row * painter->columns;
-    size_t most = (size_t)(CELL_MAX + TAB_STOP_MAX) * painter->columns;
+    size_t most = (size_t)CELL_MAX * (painter->grid.columns + 1) + 2 * MOVE_MAX;
+    struct glyph shown[PAINTER_COLUMNS_MAX];
+    struct prepared_row prepared;
 
-    if (memcmp(shown, glyphs, sizeof *shown * painter->columns) == 0)
+    if (prepare(painter, row, glyphs, &prepared))
         return true;
+    struct change change = {
+        .wanted = prepared.glyphs, .shown = shown, .row = row, .length = prepared.length};
     uint8_t *start = most <= buf_room(out) ? buf_reserve(out, most) : NULL;
+
     if (!start)
         return false;
-    struct brush brush = {painter, start, row, glyphs, shown};
-
-    if (!painter->has_tabs && painter->busy_rows == ROWS_BEFORE_TABS)
-        brush.out = set_tab_stops(painter, start, row);
-    paint_the_shorter_way(&brush);
-    painter->busy_rows += !painter->has_tabs && brush.out - start >= BUSY_ROW;
-    buf_commit(out, (size_t)(brush.out - start));
+    compare(painter, &change);
+    buf_commit(out, (size_t)(put_change(painter, start, &change) - start));
+    painter->shown[row] = row_keep(painter->shown[row], prepared.packed);
     return true;
 }
 

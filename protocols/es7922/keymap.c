@@ -183,18 +183,7 @@ static uint32_t russian_key(uint32_t code)
 /* Only graphic characters are typed, so no key can put an order into the data stream. */
 struct stroke keymap_character(uint32_t code, const struct codepage *page)
 {
-    uint8_t byte;
-
-    if (!codepage_encode(page, code, &byte) || byte < EBCDIC_BLANK || byte == EBCDIC_EO)
-        return (struct stroke)DO(INVALID);
-    return (struct stroke){.action = ACTION_CHARACTER, .value = byte};
-}
-
-static struct stroke click(const struct key *key)
-{
-    unsigned row = MIN_OF(key_click_row(key), 0xFF), column = MIN_OF(key_click_column(key), 0xFF);
-
-    return (struct stroke){.action = ACTION_MOVE, .value = (uint16_t)(row << 8 | column)};
+    return keyboard_character(code, page);
 }
 
 /* Terminals that call Shift+F1 F13 are understood too. */
@@ -218,14 +207,14 @@ bool keymap_translate(const struct keymap *keymap, const struct key *key,
             return false;
     }
     if (key_is_text(key))
-        *stroke = keymap_character(keymap->cyrillic && !key->pasted && !key->literal
-                                       ? russian_key(key->value)
-                                       : key->value,
-                                   page);
+        *stroke = keyboard_character(keymap->cyrillic && !key->pasted && !key->literal
+                                         ? russian_key(key->value)
+                                         : key->value,
+                                     page);
     else if (key->pasted && key->code == KEY_ENTER)
         *stroke = (struct stroke)DO(NEW_LINE);
     else if (key->code == KEY_CLICK)
-        *stroke = click(key);
+        *stroke = keyboard_move(key_click_row(key), key_click_column(key));
     else if (key->code == KEY_SPECIAL && key->value < COUNT_OF(named))
         *stroke = named[key->value].stroke;
     else if (pf > 0)

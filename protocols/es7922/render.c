@@ -1,24 +1,11 @@
 #include "protocols/es7922/render.h"
 
 #include "protocols/base/utf8.h"
-
-enum { SOFT_HYPHEN = 0xAD };
-
-/* Code page 310 from 70 up, without the underscored capitals below that, which Unicode lacks. */
-enum { APL_FIRST = 0x70 };
-static const uint_least16_t apl[] = u"◊∧¨⌻⍸⍷⊢⊣∨       "
-                                    u"∼║═⎸⎹│    ↑↓≤⌈⌊→"
-                                    u"⎕▌▐▀▄█    ⊃⊂¤○±←"
-                                    u"¯°─∙ₙ     ∩∪⊥[≥∘"
-                                    u"⍺∊⍳⍴⍵ ×\\÷ ∇∆⊤]≠∣"
-                                    u"{⁽⁺■└┌├┴§ ⍲⍱⌷⌽⍂⍉"
-                                    u"}⁾⁻┼┘┐┤┬¶ ⌶!⍒⍋⍞⍝"
-                                    u"≡₁₂₃⍤⍥⍪€  ⌿⍀∵⊖⌹⍕"
-                                    u"⁰¹²³⁴⁵⁶⁷⁸⁹ ⍫⍙⍟⍎ ";
+#include "protocols/es7922/graphics.h"
 
 /*
- * The colours F0 to FF. The neutral two are the terminal's own, so that a light window stays
- * readable, and blue is the bright one, since plain blue is too dark on black.
+ * The colours F0 to FF. The neutral two are the ground's own, and blue is the bright one, since
+ * plain blue is too dark on black.
  */
 static const uint8_t inks[16] = {
     INK_DEFAULT,
@@ -41,27 +28,8 @@ static const uint8_t inks[16] = {
 
 void font_init(struct font *font, const struct codepage *page)
 {
-    for (unsigned byte = 0; byte < 256; byte++) {
-        uint16_t code = page->unicode[byte];
-
-        if (byte < EBCDIC_BLANK || unicode_is_control(code) || code == UNICODE_REPLACEMENT)
-            code = ' ';
-        /* Terminals disagree on the width of a soft hyphen. */
-        font->characters[byte] = code == SOFT_HYPHEN ? '-' : code;
-    }
-    font->characters[EBCDIC_DUP] = '*';
-    font->characters[EBCDIC_FM] = ';';
-    font->characters[EBCDIC_SUB] = u'■';
-    font->characters[EBCDIC_EO] = u'●';
-}
-
-static uint16_t apl_character(uint8_t code)
-{
-    static const char capitals[] = " ABCDEFGHI       JKLMNOPQR        STUVWXYZ      ";
-
-    if (code >= APL_FIRST)
-        return apl[code - APL_FIRST];
-    return code >= EBCDIC_BLANK ? (uint16_t)capitals[code - EBCDIC_BLANK] : ' ';
+    for (unsigned byte = 0; byte < 256; byte++)
+        font->characters[byte] = graphics_shape(page, (uint8_t)byte);
 }
 
 static uint8_t base_colour(uint8_t attribute)
@@ -131,7 +99,7 @@ static size_t render_run(const struct renderer *renderer, size_t limit, struct g
     if ((field->code & FIELD_DISPLAY) == FIELD_HIDDEN) {
         glyphs[count++] = glyph_of(' ', style_of(field, field));
     } else if (cells->escaped || cells->apl || field->apl) {
-        glyphs[count++] = glyph_of(apl_character(cells->code), style);
+        glyphs[count++] = glyph_of(graphics_apl_shape(cells->code), style);
     } else {
         for (; count < limit && look_of(&cells[count]) == look; count++)
             glyphs[count] = glyph_of(characters[cells[count].code], style);

@@ -1,7 +1,8 @@
 /* How a 3270 screen looks: its cells as Unicode characters with an ANSI terminal's colours. */
 #pragma once
 
-#include "protocols/ansi/painter.h"
+#include "protocols/ansi/glyph.h"
+#include "protocols/base/buf.h"
 #include "protocols/base/codepage.h"
 #include "protocols/es7922/screen.h"
 
@@ -27,7 +28,7 @@ void render_row(struct renderer *renderer, struct glyph *glyphs);
 /* How a character looks that is typed into the field with this attribute. */
 uint16_t render_field_style(const struct cell *field);
 
-enum { RENDER_TEXT_MAX = 3 * 16383 + 128 };
+enum { RENDER_TEXT_MAX = 3 * SCREEN_CELLS_MAX + SCREEN_ROWS_MAX + 1 };
 
 /* Each row as a line of UTF-8, without its trailing blanks. */
 void render_text(const struct screen *screen, const struct font *font, struct buf *out);

@@ -53,7 +53,7 @@ class Session:
 
 def test_the_host_is_told_the_model_and_the_device(serve):
     session = Session(serve, model=3, terminals=[{"device": "0700"}])
-    assert session.line.terminal_type == "IBM-3278-3@0700"
+    assert session.line.terminal_type == "IBM-3278-3-E@0700"
     session.wait_for_status("Ready", "Latin", "mvs/0700", "03/002")
 
 
@@ -61,7 +61,7 @@ def test_the_host_is_told_the_model_and_the_device(serve):
                          [(80, 24, 2), (100, 42, 3), (80, 43, 4), (132, 27, 5), (40, 10, 2)])
 def test_model_auto_is_the_largest_that_fits(serve, columns, rows, model):
     session = Session(serve, model="auto", columns=columns, rows=rows)
-    assert session.line.terminal_type == f"IBM-3278-{model}"
+    assert session.line.terminal_type == f"IBM-3278-{model}-E"
 
 
 def test_a_model_4_has_43_rows_after_erase_write_alternate_and_24_after_erase_write(serve):
@@ -85,14 +85,6 @@ def test_in_80_by_24_the_screen_takes_every_cell_and_the_status_goes_to_the_titl
     terminal.wait_for(lambda: "X Protected" in terminal.title and terminal.screen.bells == 1)
 
 
-def test_a_small_window_gets_a_notice_and_then_the_screen_when_it_grows(serve):
-    terminal = Session(serve, columns=60, rows=20).terminal
-    terminal.wait_for("It is 60x20, and the screen needs 80x24.")
-    terminal.resize(80, 24)
-    terminal.wait_for("READY")
-    assert "too small" not in terminal.text
-
-
 def test_the_status_row_follows_the_keyboard(serve):
     session = Session(serve)
     session.terminal.send(INSERT + "ab")
@@ -114,7 +106,7 @@ def test_colours_and_highlights_reach_the_terminal(serve):
     terminal = Session(serve, h.EW + h.RESTORE + text + h.GE + b"\xc5").terminal
     terminal.wait_for(" x x x x x x x┌")
     cells = [terminal.screen.cell(0, 1 + 2 * n) for n in range(7)]
-    assert [cell.fg for cell in cells[:5]] == ["green", "red", "brightblue", "default", "cyan"]
+    assert [cell.fg for cell in cells[:5]] == ["green", "red", "brightblue", "white", "cyan"]
     assert [cell.bold for cell in cells[:4]] == [False, True, False, True]
     assert cells[4].underscore and cells[5].reverse
     assert cells[6].strikethrough and cells[6].bg == "red"

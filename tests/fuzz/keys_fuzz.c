@@ -25,7 +25,7 @@ static struct buf decode(enum key_dialect dialect, struct span input, size_t pie
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct span input = span_of(data, size);
-    enum key_dialect dialect = fuzz_take_setting(&input) % (KEYS_PUTTY + 1);
+    enum key_dialect dialect = fuzz_take_setting(&input) % (KEYS_APPLE + 1);
     struct buf whole = decode(dialect, input, SIZE_MAX), dribbled = decode(dialect, input, 1);
 
     REQUIRE(span_equal(buf_span(&whole), buf_span(&dribbled)));

@@ -12,8 +12,8 @@ struct terminal {
     struct glyph cells[ROWS][COLUMNS];
     unsigned row, column;
     uint16_t pen;
-    bool stops[COLUMNS];
-    unsigned tabs;
+    struct painter_abilities can;
+    bool dark;
 };
 
 struct bench {
@@ -35,10 +35,21 @@ static uint16_t with_rendition(unsigned pen, unsigned code)
     return (uint16_t)((pen & ~(STYLE_FOREGROUND << shift)) | ink << shift);
 }
 
+/* On a dark ground, white on black is what the painter calls plain. */
+static uint16_t plain(const struct terminal *terminal, unsigned pen)
+{
+    if (!terminal->dark)
+        return (uint16_t)pen;
+    assert_true((pen & STYLE_FOREGROUND) && (pen & STYLE_BACKGROUND));
+    if ((pen & STYLE_BACKGROUND) == INK_BLACK << STYLE_BACKGROUND_SHIFT)
+        pen &= ~STYLE_BACKGROUND;
+    return (uint16_t)((pen & STYLE_FOREGROUND) == INK_WHITE ? pen & ~STYLE_FOREGROUND : pen);
+}
+
 static void erase(struct terminal *terminal, unsigned count)
 {
-    assert_false(terminal->pen & STYLE_SHOWS_ON_BLANK);
-    assert_in_range(terminal->column + count, 1, COLUMNS);
+    assert_true(terminal->can.erases_line && (!terminal->dark || terminal->can.erases_in_colour));
+    assert_false(plain(terminal, terminal->pen) & STYLE_SHOWS_ON_BLANK);
     memset(&terminal->cells[terminal->row][terminal->column], 0, count * sizeof(struct glyph));
 }
 
@@ -47,10 +58,6 @@ static void obey_sequence(struct terminal *terminal, struct span *input)
     unsigned numbers[8] = {0}, last = 0;
     uint8_t byte = 0;
 
-    if (span_take_prefix(input, BYTES("H"))) {
-        terminal->stops[terminal->column] = true;
-        return;
-    }
     assert_true(span_take_prefix(input, BYTES("[")));
     while (span_take_u8(input, &byte) && byte < '@') {
         if (byte == ';')
@@ -67,23 +74,26 @@ static void obey_sequence(struct terminal *terminal, struct span *input)
         terminal->row = first - 1;
         terminal->column = MAX_OF(numbers[1], 1) - 1;
     } else if (byte == 'C') {
+        assert_true(terminal->can.moves_forward);
         terminal->column += first;
-    } else if (byte == 'g') {
-        terminal->stops[terminal->column] = false;
     } else if (byte == 'J') {
-        memset(terminal->cells, 0, sizeof terminal->cells);
+        memset(terminal->cells, terminal->dark && !terminal->can.erases_in_colour ? '?' : 0,
+               sizeof terminal->cells);
     } else {
-        assert_true(byte == 'K' || byte == 'X');
-        erase(terminal, byte == 'K' ? COLUMNS - terminal->column : first);
+        assert_true(byte == 'K');
+        erase(terminal, COLUMNS - terminal->column);
     }
 }
 
-static void tab(struct terminal *terminal)
+static void print(struct terminal *terminal, uint32_t code)
 {
-    do
-        assert_true(++terminal->column < COLUMNS);
-    while (!terminal->stops[terminal->column]);
-    terminal->tabs++;
+    assert_false(unicode_is_control(code));
+    terminal->cells[terminal->row][terminal->column++] =
+        glyph_of((uint16_t)code, plain(terminal, terminal->pen));
+    if (terminal->column == COLUMNS && terminal->can.wraps_at_once) {
+        terminal->column = 0;
+        terminal->row++;
+    }
 }
 
 static void feed(struct terminal *terminal, struct span input)
@@ -97,31 +107,38 @@ static void feed(struct terminal *terminal, struct span input)
             terminal->column = 0;
         } else if (code == '\n') {
             terminal->row++;
-        } else if (code == '\t') {
-            tab(terminal);
         } else {
             assert_true(terminal->column < COLUMNS);
             if (code == '\b')
                 terminal->column--;
             else
-                terminal->cells[terminal->row][terminal->column++] =
-                    glyph_of((uint16_t)code, terminal->pen);
+                print(terminal, code);
         }
         assert_true(terminal->row < ROWS);
     }
 }
 
-static int set_up(void **state)
+static const struct painter_abilities XTERM = {.styles = STYLE_FLAGS,
+                                               .colours = 16,
+                                               .moves_forward = true,
+                                               .erases_line = true,
+                                               .erases_in_colour = true};
+
+static void start(struct bench *bench, struct painter_abilities can, bool dark)
 {
-    struct bench *bench = *state = calloc(1, sizeof *bench);
+    struct painter_grid grid = {ROWS, COLUMNS, true, true, dark};
     struct buf out = buf_over(bench->output, OUTPUT_MAX);
 
-    assert_true(painter_init(&bench->painter, ROWS * COLUMNS));
+    bench->terminal = (struct terminal){.can = can, .dark = dark};
     memset(bench->terminal.cells, '?', sizeof bench->terminal.cells);
-    for (unsigned column = 3; column < COLUMNS; column += 3)
-        bench->terminal.stops[column] = true;
-    painter_clear(&bench->painter, ROWS, COLUMNS, &out);
+    assert_true(painter_start(&bench->painter, can, grid, &out));
     feed(&bench->terminal, buf_span(&out));
+}
+
+static int set_up(void **state)
+{
+    *state = calloc(1, sizeof(struct bench));
+    start(*state, XTERM, false);
     return 0;
 }
 
@@ -158,27 +175,55 @@ static void scribble(struct bench *bench, uint32_t *seed)
 {
     static const uint16_t codes[] = {' ', ' ', 'a', 'b', 0xE9, 0x2500};
     struct glyph *row = bench->grid[random_below(seed, ROWS)];
-    unsigned start = random_below(seed, COLUMNS), end = start + 1 + random_below(seed, 30);
+    unsigned first = random_below(seed, COLUMNS), end = first + 1 + random_below(seed, 30);
     unsigned style = random_below(seed, 17);
     bool blank = random_below(seed, 3) == 0;
 
     if (random_below(seed, 2))
         style |= random_below(seed, 17) << STYLE_BACKGROUND_SHIFT | random_below(seed, 16) << 10;
-    for (unsigned column = start; column < MIN_OF(end, COLUMNS); column++)
+    /* These are the dark ground's own. */
+    if (bench->terminal.dark && (style & STYLE_FOREGROUND) == INK_WHITE)
+        style &= ~STYLE_FOREGROUND;
+    if (bench->terminal.dark && (style & STYLE_BACKGROUND) == INK_BLACK << STYLE_BACKGROUND_SHIFT)
+        style &= ~STYLE_BACKGROUND;
+    for (unsigned column = first; column < MIN_OF(end, COLUMNS); column++)
         row[column] = glyph_of(blank ? ' ' : codes[random_below(seed, 6)], (uint16_t)style);
 }
 
 static void any_grid_after_any_other_is_shown_exactly(void **state)
 {
+    struct bench *bench = *state;
     uint32_t seed = 1;
 
-    for (unsigned round = 0; round < 3000; round++) {
-        for (unsigned count = random_below(&seed, 12); count > 0; count--)
-            scribble(*state, &seed);
-        unsigned row = random_below(&seed, ROWS);
-        paint(*state, row, random_below(&seed, COLUMNS));
+    for (unsigned kind = 0; kind < 32; kind++) {
+        struct painter_abilities can = {STYLE_FLAGS, 16, kind & 1, kind & 2, kind & 4, kind & 8};
+
+        start(bench, can, kind & 16);
+        memset(bench->grid, 0, sizeof bench->grid);
+        for (unsigned round = 0; round < 300; round++) {
+            for (unsigned count = random_below(&seed, 12); count > 0; count--)
+                scribble(bench, &seed);
+            if (can.wraps_at_once)
+                bench->grid[ROWS - 1][COLUMNS - 1] = bench->terminal.cells[ROWS - 1][COLUMNS - 1];
+            unsigned row = random_below(&seed, ROWS);
+            paint(bench, row, random_below(&seed, COLUMNS));
+        }
     }
-    assert_true(((struct bench *)*state)->terminal.tabs > 0);
+}
+
+static void the_last_cell_is_left_alone_where_it_would_scroll(void **state)
+{
+    struct bench *bench = *state;
+    struct painter_abilities can = {.wraps_at_once = true};
+    struct buf out = buf_over(bench->output, OUTPUT_MAX);
+
+    start(bench, can, false);
+    for (unsigned column = 0; column < COLUMNS; column++)
+        bench->grid[0][column] = glyph_of('x', INK_RED | STYLE_BOLD);
+    assert_true(painter_row(&bench->painter, ROWS - 1, bench->grid[0], &out));
+    feed(&bench->terminal, buf_span(&out));
+    assert_int_equal(bench->terminal.cells[ROWS - 1][COLUMNS - 2].bits, 'x');
+    assert_int_equal(bench->terminal.cells[ROWS - 1][COLUMNS - 1].bits, 0);
 }
 
 static void only_changes_are_sent(void **state)
@@ -197,7 +242,7 @@ static void runs_of_blanks_are_skipped_or_erased(void **state)
     put_text(*state, 0, "0123456789012345678901234567890123456789");
     paint(*state, 0, 0);
     put_text(*state, 0, "x                   012345y             ");
-    assert_span_equal(paint(*state, 0, 27), BYTES("x\033[19X\033[25Cy\033[K"));
+    assert_span_equal(paint(*state, 0, 27), BYTES("\033[Kx\033[19C012345y"));
     put_text(*state, 0, " ABC    DEF    GHI    JKL        ");
     paint(*state, 0, 0);
     put_text(*state, 0, "      a      b      c            ");
@@ -221,6 +266,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         BENCH_TEST(any_grid_after_any_other_is_shown_exactly),
+        BENCH_TEST(the_last_cell_is_left_alone_where_it_would_scroll),
         BENCH_TEST(only_changes_are_sent),
         BENCH_TEST(runs_of_blanks_are_skipped_or_erased),
         BENCH_TEST(a_row_that_may_not_fit_is_left_for_later),

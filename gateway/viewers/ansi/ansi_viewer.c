@@ -1,127 +1,59 @@
-/* The viewer's life, and the way of its input: through the key decoder to the current page. */
+/* The viewer's life, and what its front end says to it. */
 #include "gateway/viewers/ansi/ansi_viewer.h"
 
 #include <stdlib.h>
 
-#include "gateway/net/timer.h"
+#include "gateway/session/watch.h"
 #include "gateway/viewers/ansi/internal.h"
+#include "gateway/viewers/ansi/own_keys.h"
+#include "gateway/viewers/ansi/pages.h"
 
-enum { BACKLOG_PAUSE = 16 * 1024, BACKLOG_MAX = BACKLOG_PAUSE + STREAM_READ_MAX };
-
-/* How long input has to be stuck before Ctrl+G may jump the queue. */
-enum { STUCK_MS = 3000 };
-
-enum { PAGE_SIZE = 32 * 1024, WINDOW_MAX = 1000 };
-
-void ansi_viewer_show(struct ansi_viewer *ansi, const struct page *page)
+static bool is_prompting(const struct ansi_viewer *ansi)
 {
-    ansi->page = page;
-    ansi->stale = true;
-    ansi->selected = 0;
-    ansi->message[0] = '\0';
-    prompt_clear(&ansi->prompt);
+    return ansi->page == PAGE_LOGIN || ansi->page == PAGE_PASSWORD;
 }
 
-void ansi_viewer_refresh(struct ansi_viewer *ansi)
+static void tell(void *teller, const char *message)
 {
-    struct console *console = &ansi->console;
+    struct ansi_viewer *ansi = teller;
 
-    if (!ansi->page->draw || !ansi->stale || ansi->viewer.client->leaving ||
-        console->ops->busy(console->owner))
+    if (ansi->page == PAGE_FINISHED || ansi->page == PAGE_START)
         return;
-    uint8_t storage[PAGE_SIZE];
-    struct buf out = buf_over(storage, sizeof storage);
-
-    ansi->stale = false;
-    buf_append_text(&out, "\033[?25h" ANSI_CLEAR);
-    ansi->page->draw(ansi, &out);
-    console_use_alternate(console);
-    console_write(console, buf_span(&out));
+    overlay_tell(ansi, message, pages_is_drawn(ansi));
+    if (is_prompting(ansi))
+        pages_turn(ansi, ansi->page);
+    pages_refresh(ansi);
 }
 
-/* The session that gets bytes as they came, if the user faces one. */
-static struct session *raw_session(const struct ansi_viewer *ansi)
+struct ansi_viewer *ansi_viewer_open(struct client *client, const struct console_traits *traits,
+                                     const struct console_ops *ops, void *owner)
 {
-    struct session *session = ansi->viewer.session;
+    struct ansi_viewer *ansi = malloc(sizeof *ansi);
 
-    return ansi->page == &session_page && session && session->input != SESSION_KEYS ? session
-                                                                                    : NULL;
-}
-
-/* Both return false if the input has to wait. */
-static bool give_bytes(struct ansi_viewer *ansi, struct session *session, struct span *input)
-{
-    struct span rest = *input;
-    struct span run = session->input == SESSION_BINARY ? rest : span_split_at(&rest, CTRL_G);
-
-    if (run.len == 0) {
-        span_split(input, 1);
-        escape_menu_show(ansi);
-        return true;
+    if (!ansi)
+        return NULL;
+    *ansi = (struct ansi_viewer){
+        .viewer = {.ops = &session_events,
+                   .client = client,
+                   .window = terminal_sane_window(traits->window)},
+        .console = {.ops = ops, .owner = owner, .kind = traits->kind},
+        .painted = {.own_ground = traits->kind == CONSOLE_BROWSER},
+        .page = PAGE_FINISHED,
+        .timer = timer_new(input_on_timer, ansi),
+        .watch = traits->watch ? strdup(traits->watch) : NULL,
+    };
+    if (!ansi->timer || (traits->watch && !ansi->watch)) {
+        ansi_viewer_free(ansi, NULL);
+        return NULL;
     }
-    return span_split(input, viewer_bytes(&ansi->viewer, run)).len == run.len;
-}
-
-static bool give_held_key(struct ansi_viewer *ansi)
-{
-    ansi->holding = !ansi->page->key(ansi, &ansi->held);
-    return !ansi->holding;
-}
-
-/* Returns what could not be taken. */
-static struct span give(struct ansi_viewer *ansi, struct span input)
-{
-    /* A client that is leaving has lost the session that its page may count on. */
-    bool flowing = !ansi->holding || ansi->viewer.client->leaving || give_held_key(ansi);
-
-    while (flowing && input.len > 0 && !ansi->viewer.client->leaving) {
-        struct session *session = raw_session(ansi);
-
-        /* The second byte of the Enter that chose a host is not meant for that host. */
-        if (session)
-            key_decode_finish_line(&ansi->decoder, &input);
-        if (session && input.len > 0)
-            flowing = give_bytes(ansi, session, &input);
-        else if (key_decode(&ansi->decoder, &input, &ansi->held))
-            flowing = give_held_key(ansi);
-    }
-    ansi->stalled = !flowing;
-    ansi->stalled_ms = timer_now_ms();
-    return ansi->viewer.client->leaving ? span_of(NULL, 0) : input;
-}
-
-static void settle(struct ansi_viewer *ansi)
-{
-    bool pause = buf_len(&ansi->backlog) >= BACKLOG_PAUSE;
-    unsigned patience = ansi->stalled ? 0 : key_decode_patience_ms(&ansi->decoder);
-
-    if (ansi->page == &session_page && ansi->viewer.session)
-        viewer_keys_done(&ansi->viewer);
-    ansi_viewer_refresh(ansi);
-    if (pause != ansi->paused)
-        ansi->console.ops->pause(ansi->console.owner, pause);
-    ansi->paused = pause;
-
-    if (ansi->retry || patience > 0)
-        timer_start(ansi->timer, ansi->retry ? 0 : patience);
-    else
-        timer_stop(ansi->timer);
-}
-
-void ansi_viewer_drop_input(struct ansi_viewer *ansi)
-{
-    buf_clear(&ansi->backlog);
-    ansi_viewer_resume_input(ansi);
-    ansi->holding = ansi->stalled = false;
-}
-
-/* A user whose host takes no more keys must still have a way out. It costs what waits. */
-static bool may_jump_the_queue(const struct ansi_viewer *ansi, uint8_t byte)
-{
-    const struct session *session = ansi->viewer.session;
-
-    return byte == CTRL_G && session && session->input != SESSION_BINARY &&
-           timer_now_ms() - ansi->stalled_ms >= STUCK_MS;
+    client->tell = tell;
+    client->teller = ansi;
+    input_init(&ansi->input);
+    terminal_begin(ansi, traits);
+    ansi->page = PAGE_START;
+    pages_turn(ansi, PAGE_START);
+    pages_refresh(ansi);
+    return ansi;
 }
 
 void ansi_viewer_input(struct ansi_viewer *ansi, struct span bytes)
@@ -129,85 +61,25 @@ void ansi_viewer_input(struct ansi_viewer *ansi, struct span bytes)
     if (bytes.len == 0)
         return;
     client_touch(ansi->viewer.client);
-    if (ansi->stalled && may_jump_the_queue(ansi, bytes.data[0])) {
-        ansi_viewer_drop_input(ansi);
-        ansi->decoder = (struct key_decoder){.dialect = ansi->decoder.dialect};
-    }
-    if (!ansi->stalled)
-        bytes = give(ansi, bytes);
-    if (!buf_append(&ansi->backlog, bytes))
-        client_dismiss(ansi->viewer.client, true, OUT_OF_MEMORY);
-    settle(ansi);
-}
-
-void ansi_viewer_resume_input(struct ansi_viewer *ansi)
-{
-    if (!ansi->stalled)
-        return;
-    ansi->retry = true;
-    timer_start(ansi->timer, 0);
-}
-
-static void on_timer(void *owner)
-{
-    struct ansi_viewer *ansi = owner;
-    struct span backlog = buf_span(&ansi->backlog);
-
-    if (!ansi->retry)
-        ansi->holding = key_decode_timeout(&ansi->decoder, &ansi->held);
-    ansi->retry = false;
-    buf_consume(&ansi->backlog, backlog.len - give(ansi, backlog).len);
-    settle(ansi);
-}
-
-static struct window sane(struct window window)
-{
-    if (window.columns == 0 || window.rows == 0)
-        return (struct window){80, 24};
-    return (struct window){MIN_OF(window.columns, (unsigned)WINDOW_MAX),
-                           MIN_OF(window.rows, (unsigned)WINDOW_MAX)};
+    input_receive(ansi, bytes);
 }
 
 void ansi_viewer_resize(struct ansi_viewer *ansi, struct window window)
 {
     struct viewer *viewer = &ansi->viewer;
 
-    window = sane(window);
+    if (ansi->terminal.size_by_type && (window.columns == 0 || window.rows == 0))
+        return;
+    ansi->terminal.size_by_type = false;
+    window = terminal_sane_window(window);
     if (window.columns == viewer->window.columns && window.rows == viewer->window.rows)
         return;
     viewer->window = window;
     ansi->stale = true;
-    if (ansi->page == &session_page && viewer->session)
-        viewer_redraw(&ansi->viewer);
-    ansi_viewer_refresh(ansi);
-}
-
-static bool ignore_key(struct ansi_viewer *ansi UNUSED, const struct key *key UNUSED)
-{
-    return true;
-}
-
-static const struct page FINISHED = {.key = ignore_key};
-
-/* The client stays until then, so that the limits count a client that never reads. */
-static void leave_once_read(struct ansi_viewer *ansi)
-{
-    const struct console *console = &ansi->console;
-
-    if (ansi->page == &FINISHED && !console->ops->finish && !console->ops->busy(console->owner))
-        client_dismiss(ansi->viewer.client, false, "%s", "");
-}
-
-void ansi_viewer_finish(struct ansi_viewer *ansi, bool failed, const char *sentence)
-{
-    struct console *console = &ansi->console;
-
-    ansi_viewer_show(ansi, &FINISHED);
-    console_restore(console);
-    console_say(console, ansi->viewer.window, sentence);
-    if (console->ops->finish)
-        console->ops->finish(console->owner, failed);
-    leave_once_read(ansi);
+    ansi->drawn = 0;
+    if (faced_session(ansi))
+        viewer_redraw(viewer);
+    pages_refresh(ansi);
 }
 
 void ansi_viewer_writable(struct ansi_viewer *ansi)
@@ -215,58 +87,34 @@ void ansi_viewer_writable(struct ansi_viewer *ansi)
     leave_once_read(ansi);
     if (ansi->viewer.session)
         viewer_writable(&ansi->viewer);
-    ansi_viewer_refresh(ansi);
-}
-
-struct ansi_viewer *ansi_viewer_new(struct client *client, const char *terminal_type,
-                                    struct window window, const struct console_ops *ops,
-                                    void *owner)
-{
-    struct ansi_viewer *ansi = malloc(sizeof *ansi);
-
-    if (!ansi)
-        return NULL;
-    *ansi = (struct ansi_viewer){
-        .viewer = {.ops = &session_viewer_ops, .client = client, .window = sane(window)},
-        .console = {.ops = ops, .owner = owner},
-        .page = &session_page,
-        .decoder = {.dialect = key_dialect_of(terminal_type)},
-        .backlog = buf_with_cap(BACKLOG_MAX),
-        .timer = timer_new(on_timer, ansi),
-    };
-    if (!ansi->timer) {
-        free(ansi);
-        return NULL;
-    }
-    if (client->admitted)
-        host_menu_arrive(ansi);
-    else if (!client->leaving)
-        login_page_show(ansi);
-    ansi_viewer_refresh(ansi);
-    return ansi;
-}
-
-struct ansi_viewer *ansi_viewer_open(struct client *client, const struct console_traits *traits,
-                                     const struct console_ops *ops, void *owner)
-{
-    return ansi_viewer_new(client, traits->type ? traits->type : "", traits->window, ops, owner);
+    pages_refresh(ansi);
 }
 
 void ansi_viewer_interrupt(struct ansi_viewer *ansi, enum session_signal signal)
 {
     client_touch(ansi->viewer.client);
-    if (ansi->page == &session_page && ansi->viewer.session)
+    if (faced_session(ansi))
         viewer_interrupt(&ansi->viewer, signal);
 }
 
 void ansi_viewer_reconnect(struct ansi_viewer *ansi, struct window window, void *owner)
 {
-    ansi->console = (struct console){.ops = ansi->console.ops, .owner = owner};
-    ansi->viewer.window = sane(window);
+    console_forget(&ansi->console);
+    ansi->console.owner = owner;
+    ansi->viewer.window = terminal_sane_window(window);
     ansi->stale = true;
-    if (ansi->page == &session_page && ansi->viewer.session)
-        session_page_show(ansi);
-    ansi_viewer_refresh(ansi);
+    ansi->drawn = 0;
+    if (ansi->input.paused)
+        ansi->console.ops->pause(owner, true);
+    if (ansi->viewer.session)
+        viewer_rewind(&ansi->viewer);
+    if (faced_session(ansi) || ansi->page == PAGE_ENTRY)
+        pages_turn(ansi, PAGE_ENTRY);
+    else if (ansi->page == PAGE_AFTER_END || ansi->page == PAGE_GREETING)
+        pages_turn(ansi, PAGE_HOSTS);
+    else if (is_prompting(ansi))
+        pages_turn(ansi, PAGE_LOGIN);
+    pages_refresh(ansi);
 }
 
 const struct session *ansi_viewer_session(const struct ansi_viewer *ansi)
@@ -276,39 +124,59 @@ const struct session *ansi_viewer_session(const struct ansi_viewer *ansi)
 
 bool ansi_viewer_types_at_screen(const struct ansi_viewer *ansi)
 {
-    const struct session *session = ansi->viewer.session;
+    const struct session *session = faced_session(ansi);
+    const struct painted_screen *painted = &ansi->painted;
 
-    return ansi->page == &session_page && session && session->screen && !session->blocked &&
-           !session->ending && !ansi->stalled && key_decode_patience_ms(&ansi->decoder) == 0;
+    return session && session->screen && session->keyboard == &ansi->viewer && !session->blocked &&
+           !session->ending && input_is_idle(&ansi->input) && !painted->viewport.partial &&
+           !painted->message && !painted->shows_state;
 }
 
-bool ansi_viewer_binds(const struct ansi_viewer *ansi UNUSED, const struct key *key UNUSED)
+bool ansi_viewer_binds(const struct ansi_viewer *ansi, const struct key *key)
 {
-    return false;
+    return faced_session(ansi) && own_keys_exist(&ansi->viewer) &&
+           own_keys_find(&ansi->viewer, key);
 }
 
 void ansi_viewer_free(struct ansi_viewer *ansi, const struct farewell *farewell)
 {
     if (!ansi)
         return;
-    if (ansi->viewer.session)
+    bool owes_farewell = farewell && ansi->page != PAGE_FINISHED;
+
+    pages_close(ansi);
+    ansi->page = PAGE_FINISHED;
+    ansi->viewer.client->tell = NULL;
+    if (is_watching(ansi))
+        watcher_end(&ansi->viewer);
+    else if (ansi->viewer.session)
         session_detach(ansi->viewer.session);
-    if (farewell && ansi->page != &FINISHED) {
+    if (owes_farewell) {
         console_restore(&ansi->console);
         console_say(&ansi->console, ansi->viewer.window, farewell->sentence);
     }
-    prompt_clear(&ansi->prompt);
+    terminal_abandon_search(ansi);
     painted_screen_release(&ansi->painted);
-    buf_clear(&ansi->backlog);
+    overlay_release(&ansi->overlay);
+    input_release(&ansi->input);
     timer_free(ansi->timer);
+    free(ansi->watch);
     free(ansi);
 }
 
 void ansi_viewer_retract(struct ansi_viewer *ansi)
 {
-    struct session *session = ansi ? ansi->viewer.session : NULL;
+    struct session *session = ansi && !is_watching(ansi) ? ansi->viewer.session : NULL;
 
     if (session && session->began_ms >= ansi->viewer.client->arrived_ms)
         session_close(session, "the client is of another kind");
     ansi_viewer_free(ansi, NULL);
+}
+
+struct ansi_viewer *ansi_viewer_new(struct client *client, const char *terminal_type UNUSED,
+                                    struct window window, const struct console_ops *ops,
+                                    void *owner)
+{
+    return ansi_viewer_open(
+        client, &(struct console_traits){.kind = CONSOLE_BROWSER, .window = window}, ops, owner);
 }

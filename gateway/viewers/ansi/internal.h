@@ -1,75 +1,104 @@
-/* The inside of a viewer, shared by its pages. A page is what the user faces at the moment. */
+/*
+ * The inside of a viewer. From the top down, and each calls only those after it:
+ *
+ *     ansi_viewer.c, session_events.c   what the front end and the session say
+ *     input.c                           typed bytes, on their way to the page
+ *     pages.c                           turns and draws the pages
+ *     *_page.c, *_menu.c, key_list.c    the pages
+ *     overlay.c, own_keys.c, terminal.c, console.c
+ */
 #pragma once
 
+#include "gateway/net/timer.h"
 #include "gateway/session/access.h"
 #include "gateway/viewers/ansi/ansi_viewer.h"
 #include "gateway/viewers/ansi/console.h"
+#include "gateway/viewers/ansi/input.h"
+#include "gateway/viewers/ansi/overlay.h"
+#include "gateway/viewers/ansi/page.h"
 #include "gateway/viewers/ansi/prompt.h"
+#include "gateway/viewers/ansi/terminal.h"
 #include "gateway/viewers/paint/painted_screen.h"
 
 enum { CTRL_G = 0x07 };
 
-struct ansi_viewer;
-
-struct page {
-    /* False to have the key again after ansi_viewer_resume_input(). */
-    bool (*key)(struct ansi_viewer *ansi, const struct key *key);
-    /* For a page that fills the window. It is drawn once the keys at hand have been dealt with. */
-    void (*draw)(struct ansi_viewer *ansi, struct buf *out);
-};
-
 struct ansi_viewer {
     struct viewer viewer;
     struct console console;
+    struct terminal_choice terminal;
     struct painted_screen painted;
-    const struct page *page;
-    bool stale;    /* the page has to be drawn */
-    bool has_menu; /* a session that ends leads to the host menu */
+    struct overlay overlay;
+    struct input input;
+    struct timer *timer; /* runs the input, and wakes the page */
+    char *watch;         /* what the client has come to watch, until it does */
+    uint64_t opening_ms; /* until when the sessions that it has begun count against it */
+    bool has_menu;       /* a session that ends leads to the host menu */
+    bool greeted;        /* it has been shown the gateway's banner */
+    bool mouse, mouse_chosen;
 
-    /* Input that waits: first `held`, if `stalled` on a key, then `backlog`. */
-    struct key_decoder decoder;
-    struct buf backlog;
-    struct key held;
-    bool holding, stalled, paused, retry;
-    uint64_t stalled_ms;
-    struct timer *timer;
+    enum page_name page;
+    bool stale;     /* the page has to be drawn */
+    uint64_t drawn; /* a hash of the page that the window holds, or 0 */
 
     /* The current page's. */
     struct prompt prompt;
-    size_t selected;
-    unsigned listed; /* a bit for each item of the Ctrl+G menu */
-    char message[SENTENCE_SIZE];
+    uint64_t selected;
+    union {
+        unsigned listed;            /* a bit for each item of the Ctrl+G menu */
+        struct host_lines *lines;   /* of the host menu */
+        enum page_name after_check; /* of a password; PAGE_SAME until it is done */
+    };
+    char message[SENTENCE_SIZE]; /* until the next key, so a page can leave one for the next */
 };
 
-/* Switches pages, and clears what was the last one's. */
-void ansi_viewer_show(struct ansi_viewer *ansi, const struct page *page);
-void ansi_viewer_resume_input(struct ansi_viewer *ansi);
+extern const struct viewer_ops session_events;
 
-/* Forgets the input that waits. Not from inside a page's `key`. */
-void ansi_viewer_drop_input(struct ansi_viewer *ansi);
+/* Readies the terminal for a 3270 screen. */
+void session_page_dress(struct ansi_viewer *ansi);
 
-/* Says a last sentence, and ends the visit once the client has read all that came before it. */
-void ansi_viewer_finish(struct ansi_viewer *ansi, bool failed, const char *sentence);
+/* Ends a visit that is finished once the client has read all of it. */
+void leave_once_read(struct ansi_viewer *ansi);
 
-/* Draws the page if it is stale and the client can take it. */
-void ansi_viewer_refresh(struct ansi_viewer *ansi);
+/* Has the page woken, and the input go on, after `delay_ms`. */
+static inline void viewer_wake(struct ansi_viewer *ansi, uint64_t delay_ms)
+{
+    ansi->input.woken = true;
+    timer_start(ansi->timer, delay_ms);
+}
 
-void login_page_show(struct ansi_viewer *ansi);
+static inline bool is_watching(const struct ansi_viewer *ansi)
+{
+    return ansi->viewer.client->watcher == &ansi->viewer;
+}
 
-/* Goes where the client asked to, or to the only place there is, or to the menu. */
-void host_menu_arrive(struct ansi_viewer *ansi);
+/* The session that has the window, or NULL. */
+static inline struct session *faced_session(const struct ansi_viewer *ansi)
+{
+    return ansi->page == PAGE_SESSION ? ansi->viewer.session : NULL;
+}
 
-/* `message` may be empty. */
-void host_menu_show(struct ansi_viewer *ansi, const char *message);
+static inline bool is_full_screen(const struct session *session)
+{
+    return session->host->driver->full_screen;
+}
 
-extern const struct page session_page;
-extern const struct viewer_ops session_viewer_ops;
+/* What marks the selected line, where reverse video may not. It takes one column. */
+static inline const char *page_pointer(const struct ansi_viewer *ansi, bool selected)
+{
+    if (!selected)
+        return " ";
+    return console_type(&ansi->console)->abilities.styles & STYLE_REVERSE ? " " ANSI_REVERSE : ">";
+}
 
-/* Gives the window to the viewer's session, new or not. */
-void session_page_show(struct ansi_viewer *ansi);
+static inline bool key_goes_back(const struct key *key)
+{
+    return key->code == KEY_ESCAPE || key_is_ctrl(key, 'c');
+}
 
-/* The same, after the Ctrl+G menu. */
-void session_page_return(struct ansi_viewer *ansi);
-
-void escape_menu_show(struct ansi_viewer *ansi);
-void key_list_show(struct ansi_viewer *ansi, bool with_help);
+/* A letter in lower case, any other character as it is, or 0 for a key that is no text. */
+static inline uint32_t key_letter(const struct key *key)
+{
+    if (!key_is_text(key))
+        return 0;
+    return key->value >= 'A' && key->value <= 'Z' ? key->value - 'A' + 'a' : key->value;
+}

@@ -1,153 +1,76 @@
-/* The page in which the window belongs to a session, and what the user sees when that ends. */
-#include <stdio.h>
-
+/* The page in which the window belongs to a session, and the one that keeps its last screen. */
 #include "gateway/viewers/ansi/internal.h"
+#include "gateway/viewers/ansi/own_keys.h"
 
-static struct ansi_viewer *ansi_of(const struct viewer *viewer)
+/* An emulator's keypad is left to type digits, unless its Enter has been given a job. */
+static bool wants_keypad(const struct ansi_viewer *ansi)
 {
-    return CONTAINER_OF(viewer, struct ansi_viewer, viewer);
+    const struct key enter = {.code = KEY_ENTER, .value = ENTER_ON_KEYPAD};
+
+    return !console_type(&ansi->console)->emulator || own_keys_find(&ansi->viewer, &enter);
 }
 
-static bool is_full_screen(const struct session *session)
+void session_page_dress(struct ansi_viewer *ansi)
 {
-    return session->host->driver->full_screen;
+    struct console *console = &ansi->console;
+
+    console_use_alternate(console);
+    console_report_clicks(console, ansi->mouse);
+    console_use_keypad(console, wants_keypad(ansi));
 }
 
-static bool on_key(struct ansi_viewer *ansi, const struct key *key)
-{
-    if (!ansi->viewer.session)
-        return true;
-    if (!key_is_ctrl(key, 'g'))
-        return viewer_key(&ansi->viewer, key);
-    viewer_keys_done(&ansi->viewer);
-    escape_menu_show(ansi);
-    return true;
-}
-
-const struct page session_page = {.key = on_key};
-
-void session_page_return(struct ansi_viewer *ansi)
-{
-    struct session *session = ansi->viewer.session;
-
-    ansi_viewer_show(ansi, &session_page);
-    if (!is_full_screen(session))
-        console_use_main(&ansi->console);
-    else if (ansi->console.alternate && (!session->connected || session->blocked))
-        console_print(&ansi->console, ANSI_CLEAR);
-    viewer_redraw(&ansi->viewer);
-}
-
-void session_page_show(struct ansi_viewer *ansi)
+static enum page_name give_window(struct ansi_viewer *ansi)
 {
     const struct session *session = ansi->viewer.session;
-    char sentence[SENTENCE_SIZE];
-
-    /* A full screen speaks for itself, but a silent line looks like a failure. */
-    if (!is_full_screen(session) && session->input != SESSION_BINARY) {
-        snprintf(sentence, sizeof sentence, "[%s %s. Ctrl+G opens the gateway's menu.]",
-                 session->config->name, session->terminal->label);
-        console_use_main(&ansi->console);
-        console_say(&ansi->console, ansi->viewer.window, sentence);
-    }
-    session_page_return(ansi);
-}
-
-static bool can_write(const struct viewer *viewer)
-{
-    const struct ansi_viewer *ansi = ansi_of(viewer);
-
-    return ansi->page == &session_page && !ansi->console.ops->busy(ansi->console.owner);
-}
-
-static void write_for_session(struct viewer *viewer, struct span bytes)
-{
-    struct ansi_viewer *ansi = ansi_of(viewer);
     struct console *console = &ansi->console;
 
-    if (viewer->session->input == SESSION_BINARY) {
-        console_write(console, bytes);
-    } else if (!is_full_screen(viewer->session)) {
-        console_relay(console, bytes);
-    } else {
-        if (!console->dressed)
-            console_use_alternate(console);
-        console_write(console, bytes);
+    if (!session)
+        return PAGE_INTERMISSION;
+    ansi->input.decoder.escape_digits =
+        is_full_screen(session) && !console_type(console)->has_function_keys;
+    if (!is_full_screen(session)) {
+        console_use_main(console);
+    } else if (console->alternate) {
+        session_page_dress(ansi);
+        if (!session->screen || session->blocked || is_watching(ansi))
+            console_print(console, ANSI_CLEAR);
     }
+    overlay_return(ansi);
+    viewer_redraw(&ansi->viewer);
+    return PAGE_SAME;
 }
 
-static void paint(struct viewer *viewer)
+/* A 3270 takes it in turn with the keys that wait for the host. */
+static bool give_key(struct viewer *viewer, const struct key *key)
 {
-    /* Not a dismissal, which would close the session under its driver. */
-    if (!painted_screen_paint(&ansi_of(viewer)->painted, viewer) && viewer->role == VIEWER_USER)
-        session_end(viewer->session, OUT_OF_MEMORY);
-    if (ansi_of(viewer)->console.ops->painted)
-        ansi_of(viewer)->console.ops->painted(ansi_of(viewer)->console.owner);
-}
-
-static void notice(struct viewer *viewer, const char *sentence)
-{
-    struct console *console = &ansi_of(viewer)->console;
-    struct session *session = viewer->session;
-    char bracketed[SENTENCE_SIZE + 2];
-
-    snprintf(bracketed, sizeof bracketed, "[%s]", sentence);
-    console_say(console, viewer->window, is_full_screen(session) ? sentence : bracketed);
-    viewer->stale = true;
-}
-
-static void want_input(struct viewer *viewer)
-{
-    ansi_viewer_resume_input(ansi_of(viewer));
-}
-
-/* With no menu to follow, the last screen has to outlast the connection: it moves to the main one.
- */
-static void ending(struct viewer *viewer)
-{
-    struct ansi_viewer *ansi = ansi_of(viewer);
-
-    ansi->page = &session_page;
-    if (!is_full_screen(viewer->session))
-        console_use_main(&ansi->console);
-    else if (!ansi->has_menu)
-        console_make_room(&ansi->console, viewer->window);
-}
-
-static bool on_key_after_end(struct ansi_viewer *ansi, const struct key *key UNUSED)
-{
-    console_restore(&ansi->console);
-    host_menu_show(ansi, "");
+    if (key->code != KEY_SPECIAL || is_full_screen(viewer->session))
+        return viewer_key(viewer, key);
+    viewer_special_key(viewer, key->value);
     return true;
 }
 
-static void ended(struct viewer *viewer, const char *sentence, bool answered)
+static enum page_name on_key(struct ansi_viewer *ansi, const struct key *key)
 {
-    static const struct page AFTER_END = {.key = on_key_after_end};
-    struct ansi_viewer *ansi = ansi_of(viewer);
-    struct console *console = &ansi->console;
-    char text[2 * SENTENCE_SIZE];
+    const struct viewport *viewport = &ansi->painted.viewport;
+    struct key placed = *key;
 
-    painted_screen_release(&ansi->painted);
-    ansi_viewer_drop_input(ansi);
-    if (!ansi->has_menu) {
-        ansi_viewer_finish(ansi, !answered, sentence);
-    } else if (answered) {
-        snprintf(text, sizeof text, "%s Press a key for the menu.", sentence);
-        console_say(console, viewer->window, text);
-        ansi_viewer_show(ansi, &AFTER_END);
-    } else {
-        host_menu_show(ansi, sentence);
-        ansi_viewer_refresh(ansi);
+    if (key_is_ctrl(key, 'g')) {
+        viewer_keys_done(&ansi->viewer);
+        return PAGE_ESCAPE;
     }
+    if (key->code == KEY_CLICK && viewport->partial && key_click_row(key) >= viewport->rows)
+        return PAGE_SAME;
+    if (key->code == KEY_CLICK)
+        placed.value += viewport->top << 16 | viewport->left;
+    return give_key(&ansi->viewer, &placed) ? PAGE_SAME : PAGE_BUSY;
 }
 
-const struct viewer_ops session_viewer_ops = {
-    .can_write = can_write,
-    .write = write_for_session,
-    .paint = paint,
-    .notice = notice,
-    .want_input = want_input,
-    .ending = ending,
-    .ended = ended,
-};
+const struct page session_page = {.enter = give_window, .key = on_key};
+
+static enum page_name on_key_after_end(struct ansi_viewer *ansi, const struct key *key UNUSED)
+{
+    console_restore(&ansi->console);
+    return PAGE_HOSTS;
+}
+
+const struct page after_end_page = {.key = on_key_after_end};

@@ -1,182 +1,273 @@
 #include "gateway/viewers/paint/painted_screen.h"
 
-#include <stdio.h>
+#include <stdlib.h>
 
+#include "gateway/viewers/paint/status_row.h"
+#include "protocols/ansi/wrap.h"
 #include "protocols/es7922/render.h"
 #include "protocols/es7922/station.h"
 
 enum {
     ROWS_BYTES_MAX = 30 * 1024, /* only a screen that changes colour at most cells needs more */
     TRIMMINGS_BYTES_MAX = 256,  /* the cursor, the title and the bell */
-    POSITION_SIZE = sizeof "4294967295/4294967295",
 };
 
-/* Where the parts of the status row start. The last two count from the right. */
-enum { AT_INSERT = 14, AT_ALPHABET = 21, AT_NAME = 30, AT_HINT = 21, AT_POSITION = 7 };
-
-static const char *const lock_words[] = {
-    [LOCK_NONE] = "Ready",      [LOCK_CONNECTING] = "X Connecting", [LOCK_WAIT] = "X Wait",
-    [LOCK_SYSTEM] = "X System", [LOCK_PROTECTED] = "X Protected",   [LOCK_OVERFLOW] = "X Overflow",
+/* Goes down the window, and gives each row of the grid as it is to look. */
+struct composer {
+    const struct painted_screen *painted;
+    const struct viewer *viewer;
+    struct renderer renderer;
+    struct span message; /* what is left of it */
+    unsigned message_row, audience_row;
+    struct glyph glyphs[SCREEN_COLUMNS_MAX];
 };
 
-static const char *state_of(const struct session_screen *shown)
+static const struct termtype *type_of(const struct painted_screen *painted)
 {
-    return shown->held ? "X Command" : lock_words[shown->station->lock];
+    return painted->type ? painted->type : &termtype_ansi;
 }
 
-static void start_over(struct painted_screen *painted, const struct session *session)
+static const struct screen *screen_of(const struct viewer *viewer)
 {
-    const struct terminal *terminal = session->terminal;
-    const char *name = terminal->row->name ? terminal->row->name : terminal->label;
-
-    snprintf(painted->name, sizeof painted->name, "%s%s%s", session->config->name, *name ? "/" : "",
-             name);
-    painted->drawn_for.rows = 0;
-    painted->title[0] = '\0';
+    return &viewer->session->screen->station->screen;
 }
 
 void painted_screen_release(struct painted_screen *painted)
 {
     painter_release(&painted->painter);
-    *painted = (struct painted_screen){0};
+    free(painted->title);
+    *painted = (struct painted_screen){.type = painted->type, .own_ground = painted->own_ground};
 }
 
-static bool make_room(struct painted_screen *painted, const struct screen *screen)
+/* A terminal that only scrolls could not come back from a status row to the cursor. */
+static struct viewport lay_out(const struct screen *screen, struct window window, bool addressable)
 {
-    size_t cells = (size_t)(screen->rows + 1) * screen->columns;
+    bool partial = window.rows < screen->rows || window.columns < screen->columns;
+    bool has_status = addressable && window.rows > (partial ? 1 : screen->rows);
 
-    if (cells <= painted->cells)
+    return (struct viewport){.rows = MIN_OF(screen->rows, window.rows - has_status),
+                             .columns = MIN_OF(screen->columns, window.columns),
+                             .partial = partial,
+                             .has_status = has_status};
+}
+
+static bool start_over(struct painted_screen *painted, const struct viewer *viewer, struct buf *out)
+{
+    const struct screen *screen = screen_of(viewer);
+    struct painter_abilities abilities = type_of(painted)->abilities;
+    struct viewport viewport = lay_out(screen, viewer->window, type_of(painted)->strings[CAP_CUP]);
+    struct painter_grid grid = {.rows = viewport.rows + viewport.has_status,
+                                .columns = viewport.columns,
+                                .to_right_edge = viewport.columns == viewer->window.columns,
+                                .to_bottom =
+                                    viewport.rows + viewport.has_status == viewer->window.rows,
+                                .dark = !painted->own_ground};
+
+    if (painted->colourless)
+        abilities.colours = 0;
+    painted->viewport = viewport;
+    painted->drawn_for = (struct screen_size){screen->rows, screen->columns};
+    free(painted->title);
+    painted->title = NULL;
+    if (painter_start(&painted->painter, abilities, grid, out))
         return true;
-    painted_screen_release(painted);
-    painted->cells = painter_init(&painted->painter, cells) ? cells : 0;
-    return painted->cells > 0;
+    painted->drawn_for.rows = 0;
+    return false;
 }
 
-static void format_position(const struct screen *screen, char text[static POSITION_SIZE])
+/* It stays until the cursor leaves it, and then puts the cursor in its middle. */
+static unsigned follow(unsigned start, unsigned shown, unsigned all, unsigned cursor)
 {
-    snprintf(text, POSITION_SIZE, "%02u/%03u", screen->cursor / screen->columns + 1,
-             screen->cursor % screen->columns + 1);
+    if (cursor >= start && cursor < start + shown)
+        return start;
+    return MIN_OF(cursor - MIN_OF(cursor, shown / 2), all - shown);
 }
 
-static void place(struct glyph *row, unsigned column, unsigned end, const char *text,
-                  uint16_t style)
+static void pan(struct viewport *viewport, const struct screen *screen)
 {
-    for (; *text && column < end; text++)
-        row[column++] = glyph_of((uint8_t)*text, style);
+    viewport->top =
+        follow(viewport->top, viewport->rows, screen->rows, screen->cursor / screen->columns);
+    viewport->left = follow(viewport->left, viewport->columns, screen->columns,
+                            screen->cursor % screen->columns);
 }
 
-static void render_status(const struct painted_screen *painted, const struct session_screen *shown,
-                          struct glyph *row)
-{
-    unsigned columns = shown->station->screen.columns;
-    char position[POSITION_SIZE];
-
-    format_position(&shown->station->screen, position);
-    for (unsigned column = 0; column < columns; column++)
-        row[column] = glyph_of(' ', STYLE_REVERSE);
-    place(row, 1, AT_INSERT, state_of(shown), STYLE_REVERSE);
-    place(row, AT_INSERT, AT_ALPHABET, shown->station->insert ? "Insert" : "", STYLE_REVERSE);
-    place(row, AT_ALPHABET, AT_NAME, shown->cyrillic ? "Cyrillic" : "Latin", STYLE_REVERSE);
-    place(row, AT_NAME, columns - AT_HINT - 1, painted->name, STYLE_REVERSE);
-    place(row, columns - AT_HINT, columns, "Ctrl+G: menu", STYLE_REVERSE);
-    place(row, columns - AT_POSITION, columns, position, STYLE_REVERSE);
-}
-
-/* False if `out` filled up first. */
-static bool paint_rows(struct painted_screen *painted, const struct session_screen *shown,
-                       bool with_status, struct buf *out)
+static struct renderer render_viewport(const struct viewport *viewport,
+                                       const struct session_screen *shown, struct glyph *scratch)
 {
     struct renderer renderer = render_start(&shown->station->screen, shown->font);
-    struct glyph glyphs[SCREEN_COLUMNS_MAX];
 
-    for (unsigned row = 0; row < shown->station->screen.rows; row++) {
-        render_row(&renderer, glyphs);
-        if (!painter_row(&painted->painter, row, glyphs, out))
+    for (unsigned row = 0; row < viewport->top; row++)
+        render_row(&renderer, scratch);
+    return renderer;
+}
+
+static bool is_blank(const struct glyph *glyphs, unsigned count)
+{
+    while (count > 0 && glyphs[count - 1].bits == 0)
+        count--;
+    return count == 0;
+}
+
+/* The lowest row with room for `width` cells at its right end, or else the first. */
+static unsigned row_with_room(struct composer *composer, unsigned width)
+{
+    const struct viewport *viewport = &composer->painted->viewport;
+    const struct screen *screen = screen_of(composer->viewer);
+    struct renderer renderer = composer->renderer;
+    unsigned found = 0;
+
+    for (unsigned row = 0; row < viewport->rows && width <= viewport->columns; row++) {
+        render_row(&renderer, composer->glyphs);
+        if (is_blank(composer->glyphs + viewport->left + viewport->columns - width, width) &&
+            viewport->top + row != screen->cursor / screen->columns)
+            found = row;
+    }
+    return found;
+}
+
+static void compose_start(struct composer *composer, const struct painted_screen *painted,
+                          const struct viewer *viewer)
+{
+    const struct viewport *viewport = &painted->viewport;
+    char audience[STATUS_AUDIENCE_SIZE];
+    unsigned width =
+        viewport->has_status || viewer->session->ending ? 0 : status_audience(viewer, audience);
+
+    composer->painted = painted;
+    composer->viewer = viewer;
+    composer->renderer = render_viewport(viewport, viewer->session->screen, composer->glyphs);
+    composer->message = span_of_text(painted->message ? painted->message : "");
+    composer->message_row =
+        viewport->rows -
+        (unsigned)MIN_OF(wrap_count_lines(composer->message, MAX_OF(viewport->columns, 3U) - 2),
+                         viewport->rows);
+    composer->audience_row = width > 0 ? row_with_room(composer, width + 2) : viewport->rows;
+}
+
+static void cover_with_audience(const struct composer *composer, struct glyph *glyphs)
+{
+    char audience[STATUS_AUDIENCE_SIZE];
+    unsigned columns = composer->painted->viewport.columns;
+    unsigned width = MIN_OF(status_audience(composer->viewer, audience) + 2, columns);
+    struct span text = span_of_text(audience);
+
+    status_cover(glyphs + columns - width, width, &text);
+}
+
+static const struct glyph *compose_row(struct composer *composer, unsigned row)
+{
+    const struct viewport *viewport = &composer->painted->viewport;
+    struct glyph *glyphs = composer->glyphs + viewport->left;
+
+    if (row < viewport->rows)
+        render_row(&composer->renderer, composer->glyphs);
+    if (row < viewport->rows && row >= composer->message_row)
+        status_cover(glyphs, viewport->columns, &composer->message);
+    if (row < viewport->rows && row == composer->audience_row)
+        cover_with_audience(composer, glyphs);
+    if (row == viewport->rows || (row + 1 == viewport->rows && composer->painted->shows_state))
+        status_render(composer->viewer, viewport, glyphs);
+    return glyphs;
+}
+
+/* False if `out` filled up first. The last screen has no status. */
+static bool paint_rows(struct painted_screen *painted, const struct viewer *viewer, struct buf *out)
+{
+    unsigned rows =
+        painted->viewport.rows + (painted->viewport.has_status && !viewer->session->ending);
+    struct composer composer;
+
+    compose_start(&composer, painted, viewer);
+    for (unsigned row = 0; row < rows; row++)
+        if (!painter_row(&painted->painter, row, compose_row(&composer, row), out))
             return false;
-    }
-    if (!with_status)
-        return true;
-    render_status(painted, shown, glyphs);
-    return painter_row(&painted->painter, shown->station->screen.rows, glyphs, out);
+    return true;
 }
 
-static void paint_title(struct painted_screen *painted, const struct session_screen *shown,
-                        bool with_status, struct buf *out)
+/* A terminal that only scrolls can change the line that its cursor is in, and no other. */
+static bool needs_new_page(const struct painted_screen *painted, const struct viewer *viewer)
 {
-    char title[PAINTED_TITLE_SIZE], position[POSITION_SIZE];
+    const struct screen *screen = screen_of(viewer);
+    struct composer composer;
 
-    if (with_status) {
-        format_position(&shown->station->screen, position);
-        snprintf(title, sizeof title, "%s %s%s%s %s", painted->name, state_of(shown),
-                 shown->station->insert ? " Insert" : "", shown->cyrillic ? " Cyrillic" : "",
-                 position);
-    } else {
-        snprintf(title, sizeof title, "%s", painted->name);
-    }
-    if (strcmp(title, painted->title) == 0)
+    if (type_of(painted)->strings[CAP_CUP])
+        return false;
+    compose_start(&composer, painted, viewer);
+    for (unsigned row = 0; row < painted->viewport.rows; row++)
+        if (!painter_shows(&painted->painter, row, compose_row(&composer, row)) &&
+            painted->viewport.top + row != screen->cursor / screen->columns)
+            return true;
+    return false;
+}
+
+/* After the last screen comes the reason for the end, on the line below it. */
+static void place_cursor(struct painted_screen *painted, const struct viewer *viewer,
+                         struct buf *out)
+{
+    const struct viewport *viewport = &painted->viewport;
+    const struct screen *screen = screen_of(viewer);
+
+    if (viewer->session->ending)
+        painter_place_cursor(&painted->painter, viewport->rows - 1, 0, out);
+    else
+        painter_place_cursor(&painted->painter, screen->cursor / screen->columns - viewport->top,
+                             screen->cursor % screen->columns - viewport->left, out);
+}
+
+static void paint_title(struct painted_screen *painted, const struct viewer *viewer,
+                        struct buf *out)
+{
+    char title[STATUS_TITLE_SIZE];
+
+    if (!type_of(painted)->has_title || (painted->title && painted->viewport.has_status))
         return;
-    memcpy(painted->title, title, sizeof title);
-    buf_append_text(out, "\033]2;");
-    buf_append_text(out, title);
-    buf_append_u8(out, '\a');
+    status_title(viewer, !painted->viewport.has_status, title);
+    if (painted->title && strcmp(title, painted->title) == 0)
+        return;
+    free(painted->title);
+    painted->title = strdup(title);
+    buf_printf(out, "\033]2;%s\a", title);
 }
 
-/* Clears the window if it holds something else. False if the screen does not fit it. */
-static bool lay_out(struct painted_screen *painted, struct window window,
-                    const struct screen *screen, struct buf *out)
+/* Adds to `rows`, which has room beyond its cap, and sends it. False if there is more to paint. */
+static bool paint_piece(struct painted_screen *painted, struct viewer *viewer, uint8_t *storage,
+                        struct buf *rows)
 {
-    bool fits = window.rows >= screen->rows && window.columns >= screen->columns;
+    bool done = paint_rows(painted, viewer, rows);
+    struct buf trimmings = buf_over(storage + buf_len(rows), TRIMMINGS_BYTES_MAX);
 
-    if (painted->drawn_for.rows == screen->rows && painted->drawn_for.columns == screen->columns)
-        return fits;
-    painted->drawn_for = (struct screen_size){screen->rows, screen->columns};
-    painter_clear(&painted->painter, screen->rows + 1, screen->columns, out);
-    if (!fits)
-        buf_printf(out, "This window is too small.\r\nIt is %ux%u, and the screen needs %ux%u.",
-                   window.columns, window.rows, screen->columns, screen->rows);
-    return fits;
-}
-
-/* False if there is more to paint. */
-static bool paint_piece(struct painted_screen *painted, struct viewer *viewer)
-{
-    const struct session *session = viewer->session;
-    const struct session_screen *shown = session->screen;
-    const struct screen *screen = &shown->station->screen;
-    bool spare_row = viewer->window.rows > screen->rows, done = true;
-    uint8_t storage[ROWS_BYTES_MAX + TRIMMINGS_BYTES_MAX];
-    struct buf rows = buf_over(storage, ROWS_BYTES_MAX);
-    bool fits = lay_out(painted, viewer->window, screen, &rows);
-
-    if (fits)
-        done = paint_rows(painted, shown, spare_row && !session->ending, &rows);
-    struct buf trimmings = buf_over(storage + buf_len(&rows), TRIMMINGS_BYTES_MAX);
-    /* After the last screen comes the reason for the end, on the line below it. */
-    unsigned cursor = session->ending ? screen->size - screen->columns : screen->cursor;
-    if (fits && done)
-        painter_place_cursor(&painted->painter, cursor / screen->columns, cursor % screen->columns,
-                             &trimmings);
-    paint_title(painted, shown, !spare_row, &trimmings);
+    if (done)
+        place_cursor(painted, viewer, &trimmings);
+    paint_title(painted, viewer, &trimmings);
     if (viewer->alarm)
         buf_append_u8(&trimmings, '\a');
     viewer->alarm = false;
 
-    size_t len = buf_len(&rows) + buf_len(&trimmings);
+    size_t len = buf_len(rows) + buf_len(&trimmings);
     if (viewer->role == VIEWER_USER)
-        session->host->counters.bytes_to_users += len;
+        viewer->session->host->counters.bytes_to_users += len;
     if (len > 0)
         viewer->ops->write(viewer, span_of(storage, len));
+    *rows = buf_over(storage, ROWS_BYTES_MAX);
     return done;
 }
 
 bool painted_screen_paint(struct painted_screen *painted, struct viewer *viewer)
 {
-    if (!make_room(painted, &viewer->session->screen->station->screen))
+    const struct screen *screen = screen_of(viewer);
+    uint8_t storage[ROWS_BYTES_MAX + TRIMMINGS_BYTES_MAX];
+    struct buf rows = buf_over(storage, ROWS_BYTES_MAX);
+
+    painted->shows_state =
+        painted->shows_state && !status_is_ready(viewer) && !viewer->session->ending;
+    if ((viewer->stale || painted->drawn_for.rows != screen->rows ||
+         painted->drawn_for.columns != screen->columns || needs_new_page(painted, viewer)) &&
+        !start_over(painted, viewer, &rows))
         return false;
-    if (viewer->stale || painted->drawn_for.rows == 0)
-        start_over(painted, viewer->session);
     viewer->stale = false;
-    while (!paint_piece(painted, viewer) && viewer->ops->can_write(viewer))
+    painted->shows_state &= !painted->viewport.has_status;
+    pan(&painted->viewport, screen);
+    while (!paint_piece(painted, viewer, storage, &rows) && viewer->ops->can_write(viewer))
         continue;
     return true;
 }

@@ -1,0 +1,225 @@
+#include "gateway/viewers/ansi/overlay.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "gateway/viewers/ansi/internal.h"
+#include "gateway/viewers/paint/status_row.h"
+#include "protocols/es7922/station.h"
+
+enum {
+    MESSAGE_LEAST_MS = 3000, /* before a key takes it away, since the user may be typing */
+    MESSAGE_MOST_MS = 60000,
+    STATE_MS = 3000,
+    STATE_DELAY_MS = 1000, /* most hosts have answered by then */
+    MARK_DELAY_MS = 300, /* of quiet, so that it lands in no sequence and scrolls away less often */
+};
+
+static void on_timer(void *owner);
+
+static uint64_t earlier(uint64_t a, uint64_t b)
+{
+    return a && (!b || a < b) ? a : b;
+}
+
+static void schedule(struct ansi_viewer *ansi)
+{
+    struct overlay *overlay = &ansi->overlay;
+    uint64_t due = earlier(overlay->message ? overlay->message_ms + MESSAGE_MOST_MS : 0,
+                           earlier(overlay->state_ms, overlay->mark_ms));
+
+    if (due && !overlay->timer)
+        overlay->timer = timer_new(on_timer, ansi);
+    if (due && overlay->timer)
+        timer_start(overlay->timer, due - MIN_OF(due, timer_now_ms()));
+    else if (overlay->timer)
+        timer_stop(overlay->timer);
+}
+
+static void repaint(struct ansi_viewer *ansi)
+{
+    const struct session *session = faced_session(ansi);
+
+    if (session && is_full_screen(session))
+        viewer_writable(&ansi->viewer);
+}
+
+/* A menu keeps it until it is next drawn. */
+static void drop_message(struct ansi_viewer *ansi)
+{
+    free(ansi->overlay.message);
+    ansi->overlay.message = NULL;
+    ansi->painted.message = NULL;
+    ansi->stale = true;
+    repaint(ansi);
+}
+
+void overlay_release(struct overlay *overlay)
+{
+    timer_free(overlay->timer);
+    free(overlay->message);
+}
+
+void overlay_tell(struct ansi_viewer *ansi, const char *message, bool drawn)
+{
+    const struct session *session = faced_session(ansi);
+    char text[WALL_MAX + SENTENCE_SIZE];
+
+    snprintf(text, sizeof text, "[From the operator: %s]", message);
+    if (!drawn && !(session && session->screen && !session->blocked)) {
+        console_say(&ansi->console, ansi->viewer.window, text);
+        ansi->viewer.stale = true;
+        return;
+    }
+    free(ansi->overlay.message);
+    ansi->overlay.message = strdup(text);
+    ansi->overlay.message_ms = timer_now_ms();
+    ansi->stale = true;
+    repaint(ansi);
+    schedule(ansi);
+}
+
+void overlay_draw(const struct ansi_viewer *ansi, struct buf *out)
+{
+    if (ansi->overlay.message)
+        page_footnote(&ansi->console, out, ansi->viewer.window, ansi->overlay.message);
+}
+
+static void show_state(struct ansi_viewer *ansi, bool shown)
+{
+    ansi->painted.shows_state = shown;
+    ansi->overlay.state_ms = shown ? timer_now_ms() + STATE_MS : 0;
+    repaint(ansi);
+}
+
+static void explain_keyboard(struct ansi_viewer *ansi, const struct session *session)
+{
+    enum lock lock = session->screen->station->lock;
+
+    if (status_is_ready(&ansi->viewer))
+        ansi->overlay.state_ms = 0;
+    else if (lock == LOCK_PROTECTED || lock == LOCK_OVERFLOW || session->keyboard != &ansi->viewer)
+        show_state(ansi, true);
+    else if (session->screen->keys_wait && !ansi->overlay.state_ms)
+        ansi->overlay.state_ms = timer_now_ms() + STATE_DELAY_MS;
+}
+
+void overlay_keys_done(struct ansi_viewer *ansi)
+{
+    const struct session *session = faced_session(ansi);
+
+    if (ansi->overlay.message && timer_now_ms() - ansi->overlay.message_ms >= MESSAGE_LEAST_MS)
+        drop_message(ansi);
+    if (session && session->screen && !ansi->painted.viewport.has_status)
+        explain_keyboard(ansi, session);
+    schedule(ansi);
+}
+
+/* The line that the user faces, if it can take the gateway's words now. */
+static const struct session *open_line(const struct ansi_viewer *ansi)
+{
+    const struct session *session = faced_session(ansi);
+
+    return session && !is_full_screen(session) && !console_busy(&ansi->console) ? session : NULL;
+}
+
+static void say_watchers(struct ansi_viewer *ansi, unsigned count)
+{
+    char text[STATUS_AUDIENCE_SIZE + 2];
+
+    snprintf(text, sizeof text, "[%u watching]", count);
+    console_say(&ansi->console, ansi->viewer.window,
+                count > 0 ? text : "[Nobody is watching any more]");
+    ansi->overlay.watchers = count;
+    ansi->overlay.lines_since = 0;
+}
+
+static void say_keyboard(struct ansi_viewer *ansi, bool lent)
+{
+    static const char *const WORDS[2][2] = {
+        {"[The keyboard is yours again]", "[A watcher has the keyboard. Ctrl+G takes it back]"},
+        {"[The keyboard has been taken back]", "[You have the keyboard]"},
+    };
+
+    console_say(&ansi->console, ansi->viewer.window, WORDS[is_watching(ansi)][lent]);
+    ansi->overlay.lent = lent;
+}
+
+/* A terminal that has no corner for it gets it as a line, whenever the last has scrolled away. */
+static void mark_line(struct ansi_viewer *ansi, const struct session *session)
+{
+    struct overlay *overlay = &ansi->overlay;
+    bool lent = (session->keyboard == &ansi->viewer) == is_watching(ansi);
+    unsigned count = is_watching(ansi) ? 0 : session->watcher_count;
+    char text[STATUS_AUDIENCE_SIZE + 2];
+
+    if (overlay->watchers > 0 && count != overlay->watchers)
+        console_mark(&ansi->console, ansi->viewer.window, "               ", false);
+    if (count != overlay->watchers)
+        say_watchers(ansi, count);
+    if (lent != overlay->lent)
+        say_keyboard(ansi, lent);
+    snprintf(text, sizeof text, " %u watching ", count);
+    if (count > 0 && !console_mark(&ansi->console, ansi->viewer.window, text, true) &&
+        overlay->lines_since + 1 >= ansi->viewer.window.rows)
+        say_watchers(ansi, count);
+}
+
+static void update_mark(struct ansi_viewer *ansi)
+{
+    const struct session *session = faced_session(ansi);
+
+    ansi->overlay.mark_ms = 0;
+    if (open_line(ansi))
+        mark_line(ansi, session);
+    else if (session && !is_full_screen(session))
+        ansi->overlay.mark_ms = timer_now_ms() + MARK_DELAY_MS;
+}
+
+static void on_timer(void *owner)
+{
+    struct ansi_viewer *ansi = owner;
+    struct overlay *overlay = &ansi->overlay;
+    uint64_t now = timer_now_ms();
+
+    if (overlay->message && now >= overlay->message_ms + MESSAGE_MOST_MS)
+        drop_message(ansi);
+    if (overlay->state_ms && now >= overlay->state_ms)
+        show_state(ansi, !ansi->painted.shows_state && faced_session(ansi) &&
+                             faced_session(ansi)->screen && !status_is_ready(&ansi->viewer));
+    if (overlay->mark_ms && now >= overlay->mark_ms)
+        update_mark(ansi);
+    schedule(ansi);
+}
+
+void overlay_audience_changed(struct ansi_viewer *ansi)
+{
+    repaint(ansi);
+    update_mark(ansi);
+    schedule(ansi);
+}
+
+void overlay_return(struct ansi_viewer *ansi)
+{
+    const struct session *session = faced_session(ansi);
+
+    if (ansi->overlay.message && !is_full_screen(session)) {
+        console_say(&ansi->console, ansi->viewer.window, ansi->overlay.message);
+        drop_message(ansi);
+    }
+    ansi->overlay.lines_since = ansi->viewer.window.rows;
+    if (!ansi->console.binary)
+        update_mark(ansi);
+    schedule(ansi);
+}
+
+void overlay_follow_line(struct ansi_viewer *ansi, struct span bytes)
+{
+    if (ansi->overlay.watchers == 0)
+        return;
+    for (uint8_t byte; span_take_u8(&bytes, &byte);)
+        ansi->overlay.lines_since +=
+            byte == '\n' && ansi->overlay.lines_since < ansi->viewer.window.rows;
+    ansi->overlay.mark_ms = timer_now_ms() + MARK_DELAY_MS;
+    schedule(ansi);
+}

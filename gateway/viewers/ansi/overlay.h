@@ -1,0 +1,38 @@
+/*
+ * What the gateway lays over a page or a session for a while: the operator's message, the state of
+ * a keyboard that has no status row, and on a line the number of watchers.
+ */
+#pragma once
+
+#include "protocols/base/buf.h"
+
+struct ansi_viewer;
+
+/* Starts as all zeros. A time of 0 is not set. */
+struct overlay {
+    struct timer *timer; /* made when it is first needed */
+    char *message;
+    uint64_t message_ms;            /* when it came */
+    uint64_t state_ms;              /* when the state is to appear or, if it shows, to go */
+    uint64_t mark_ms;               /* when the number of watchers is to be written again */
+    unsigned watchers, lines_since; /* as last said on a line, and how far that has scrolled */
+    bool lent;                      /* as last said on a line: a watcher has the keyboard */
+};
+
+void overlay_release(struct overlay *overlay);
+
+/* Shows the operator's message. `drawn`: the page fills the window, and will call overlay_draw().
+ */
+void overlay_tell(struct ansi_viewer *ansi, const char *message, bool drawn);
+void overlay_draw(const struct ansi_viewer *ansi, struct buf *out);
+
+/* The user has typed, and the session has had the keys. */
+void overlay_keys_done(struct ansi_viewer *ansi);
+
+void overlay_audience_changed(struct ansi_viewer *ansi);
+
+/* The session is getting the window back. */
+void overlay_return(struct ansi_viewer *ansi);
+
+/* A line has written this. */
+void overlay_follow_line(struct ansi_viewer *ansi, struct span bytes);
