@@ -1,10 +1,33 @@
 #include "gateway/config/telegraph.h"
 
+#include "gateway/config/serial.h"
 #include "gateway/config/syntax.h"
 #include "protocols/telegraph/block.h"
 #include "protocols/telnet/wire.h"
 
 enum { LAST_LINE = 255, DEVICE_DIGITS = 4, BAUD_MAX = 1000000 };
+enum { REST_SECONDS_DEFAULT = 2, REST_SECONDS_MAX = 3600 };
+
+struct telegraph_key telegraph_key(const struct telegraph_settings *settings, size_t index)
+{
+    static const struct attention SIGNALS[] = {{WIRE_BREAK, "Break"},
+                                               {WIRE_INTERRUPT, "Interrupt"}};
+    static const char *const NAMES[ATTENTION_COUNT] = {"Read", "Debugger", "Exit",
+                                                       "Stop", "Continue", "Abort"};
+    static const char *const BINDINGS[ATTENTION_COUNT] = {"%R", "%D", "%E", "%S", "%C", "%A"};
+    bool multiplexed = settings->transport == TELEGRAPH_MULTIPLEXED;
+    size_t signal = index + (settings->transport == TELEGRAPH_RAW);
+
+    if (!multiplexed && signal < COUNT_OF(SIGNALS))
+        return (struct telegraph_key){SIGNALS[signal].text, NULL, &SIGNALS[signal]};
+    size_t left = multiplexed ? index : signal - COUNT_OF(SIGNALS);
+
+    for (size_t i = 0; i < ATTENTION_COUNT; i++)
+        if ((multiplexed || settings->attentions & 1U << i) && left-- == 0)
+            return (struct telegraph_key){NAMES[i], settings->edits ? BINDINGS[i] : NULL,
+                                          &settings->attention[i]};
+    return (struct telegraph_key){0};
+}
 
 static void check_text(struct value value, const char *text, const void *context)
 {
@@ -16,13 +39,35 @@ static void check_text(struct value value, const char *text, const void *context
         value_reject(value, "at most 255 bytes of text that the charset can carry", NULL);
 }
 
+static const char *key_name(size_t index, const void *settings)
+{
+    return telegraph_key(settings, index).name;
+}
+
+/* What `object` leaves out stays as it is. */
+static void read_logins(struct object *object, const struct telegraph_settings *settings,
+                        struct telegraph_logins *logins)
+{
+    static const struct script_syntax SYNTAX = {key_name, check_text};
+    struct value logout = object_optional(object, "logout");
+
+    script_read(object_optional(object, "logon"), &SYNTAX, settings, &logins->scripts.logon);
+    if (json_is_object(logout.json) || json_is_false(logout.json)) {
+        script_read(logout, &SYNTAX, settings, &logins->scripts.logout);
+        logins->logout.count = 0;
+    } else if (logout.json) {
+        lines_read_logout(object, check_text, settings, &logins->logout);
+        logins->scripts.logout = NULL;
+    }
+}
+
 static void read_attention(struct value value, const struct telegraph_settings *settings,
                            struct attention *attention)
 {
     if (value_is(value, "break") || value_is(value, "interrupt")) {
         attention->signal = value_is(value, "break") ? WIRE_BREAK : WIRE_INTERRUPT;
-        if (settings->transport != TELEGRAPH_TELNET)
-            value_fault(value, "only the telnet transport has this signal");
+        if (settings->transport != TELEGRAPH_TELNET && settings->transport != TELEGRAPH_SERIAL)
+            value_fault(value, "only the telnet transport and a serial line have this signal");
         return;
     }
     attention->text = value_verbatim(value, "text, \"break\" or \"interrupt\"");
@@ -93,9 +138,34 @@ static void check_link(struct object *object, const struct host_config *host,
         value_endpoint(object_required(object, "address"), &(struct endpoint){0});
 }
 
+static bool has_device(struct object *object)
+{
+    return value_is(object_optional(object, "transport"), "serial");
+}
+
+static void read_link(struct object *object, struct host_config *host,
+                      struct telegraph_settings *settings)
+{
+    static const char *const TRANSPORTS[] = {"telnet", "raw", "multiplexed", "serial", NULL};
+    struct value rest = object_optional(object, "rest_seconds");
+
+    settings->transport = (enum telegraph_transport)read_word(object, "transport", TRANSPORTS);
+    settings->rest_seconds = REST_SECONDS_DEFAULT;
+    value_number(rest, 0, REST_SECONDS_MAX, &settings->rest_seconds);
+    if (rest.json && settings->transport == TELEGRAPH_MULTIPLEXED)
+        value_fault(rest, "a multiplexed line is not hung up, and so needs no rest");
+    if (settings->transport == TELEGRAPH_SERIAL) {
+        serial_read(object, &host->serial);
+        return;
+    }
+    check_link(object, host, settings);
+    value_number(object_optional(object, "baud"), 0, BAUD_MAX, &settings->baud);
+    object_refuse(object, "format", "only the serial transport has this key");
+    object_refuse(object, "flow", "only the serial transport has this key");
+}
+
 static void read_host(struct object *object, struct host_config *host)
 {
-    static const char *const TRANSPORTS[] = {"telnet", "raw", "multiplexed", NULL};
     struct telegraph_settings *settings =
         reader_allocate(object->value.reader, 1, sizeof *settings);
 
@@ -103,12 +173,13 @@ static void read_host(struct object *object, struct host_config *host)
         return;
     host->settings = settings;
 
-    settings->transport = (enum telegraph_transport)read_word(object, "transport", TRANSPORTS);
-    check_link(object, host, settings);
+    read_link(object, host, settings);
     read_terminal(object, settings);
-    value_number(object_optional(object, "baud"), 0, BAUD_MAX, &settings->baud);
+    if (settings->charset.kind == CHARSET_BINARY && host->serial.flow == SERIAL_XONXOFF)
+        value_fault(object_optional(object, "flow"),
+                    "\"binary\" changes no byte, so it needs \"none\" or \"rtscts\"");
     read_attentions(object_optional(object, "attention"), settings);
-    lines_read_logout(object, check_text, settings, &settings->logout);
+    read_logins(object, settings, &settings->logins);
     settings->ring_bytes = lines_read_ring_bytes(object);
 }
 
@@ -131,6 +202,20 @@ static void read_own_link(struct object *object, const struct telegraph_settings
         value_reject(device, "as many devices as the row has lines", NULL);
 }
 
+static void read_own_logins(struct object *object, const struct telegraph_settings *host,
+                            struct telegraph_row *settings)
+{
+    bool has_own = object_optional(object, "logon").json || object_optional(object, "logout").json;
+    struct telegraph_logins *logins =
+        has_own ? reader_allocate(object->value.reader, 1, sizeof *logins) : NULL;
+
+    if (!logins)
+        return;
+    *logins = host->logins;
+    read_logins(object, host, logins);
+    settings->logins = logins;
+}
+
 static bool read_row(struct object *object, const struct host_config *host, struct row_config *row)
 {
     const struct telegraph_settings *shared = host->settings;
@@ -138,14 +223,20 @@ static bool read_row(struct object *object, const struct host_config *host, stru
 
     if (!shared || !settings)
         return false;
+    bool serial = shared->transport == TELEGRAPH_SERIAL;
     bool multiplexed = shared->transport == TELEGRAPH_MULTIPLEXED;
-    bool named = value_range(object_required(object, "line"),
-                             multiplexed ? BLOCK_LINES - 1 : LAST_LINE, &row->first, &row->last);
+    struct value line = object_required(object, "line");
+    bool named =
+        value_range(line, multiplexed ? BLOCK_LINES - 1 : LAST_LINE, &row->first, &row->last);
 
     row->kind = ROW_NUMBERED;
     row->settings = settings;
-    if (multiplexed) {
-        object_refuse(object, "address", "the lines of a multiplexed link share the host's");
+    settings->first_line = row->first;
+    read_own_logins(object, shared, settings);
+    if (serial && (host->row_count > 0 || row->first != row->last))
+        value_fault(line, "a serial port is one line; expected one row, with one number");
+    if (multiplexed || serial) {
+        object_refuse(object, "address", "the lines of this transport share the host's");
         object_refuse(object, "device", "only the telnet transport can name a device");
     } else {
         read_own_link(object, shared, row, settings);
@@ -156,6 +247,7 @@ static bool read_row(struct object *object, const struct host_config *host, stru
 const struct host_syntax telegraph_syntax = {
     .may_listen = true,
     .may_lack_address = true,
+    .has_device = has_device,
     .read_host = read_host,
     .read_row = read_row,
     .default_row = {.kind = ROW_NUMBERED,

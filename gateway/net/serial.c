@@ -153,7 +153,7 @@ void serial_close(struct serial_port *port)
         return;
     }
     flock(port->fd, LOCK_UN);
-    work_start(&port->work, WORK_FILE, close_device, on_closed);
+    work_start(&port->work, WORK_DEVICE, close_device, on_closed);
 }
 
 /* False if the port was closed meanwhile. */
@@ -207,7 +207,7 @@ struct serial_port *serial_open(const struct serial_settings *settings,
     *port = (struct serial_port){
         .working = true, .events = events, .owner = owner, .settings = *settings};
     port->settings.device = memcpy(port->device, settings->device, size);
-    work_start(&port->work, WORK_FILE, open_device, on_opened);
+    work_start(&port->work, WORK_DEVICE, open_device, on_opened);
     return port;
 }
 
@@ -221,5 +221,5 @@ void serial_send_break(struct serial_port *port)
     if (port->working)
         return;
     port->working = true;
-    work_start(&port->work, WORK_FILE, hold_break, on_break_over);
+    work_start(&port->work, WORK_DEVICE, hold_break, on_break_over);
 }

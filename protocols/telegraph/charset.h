@@ -16,6 +16,8 @@ enum charset_kind {
 
 enum { CHARSET_BYTES_MAX = 4 }; /* of one character */
 
+enum { NEXT_LINE = 0x85 }; /* what EBCDIC's NL comes out as */
+
 /* Plain data: copy it freely. */
 struct charset {
     enum charset_kind kind;

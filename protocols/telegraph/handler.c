@@ -35,7 +35,7 @@ bool handler_pause(struct handler *handler, const struct key *key, bool output_u
 {
     if (!handler->paused && !output_under_way)
         return false;
-    handler->paused = !handler->paused || !ends_input(key);
+    handler->paused = !handler->paused || !(ends_input(key) || key_is_ctrl(key, 'q'));
     return true;
 }
 
@@ -78,7 +78,8 @@ static bool type_character(struct handler *handler, const struct handler_input *
     for (size_t i = 0; i < handler->editor->len; i++)
         size += size_of(input->charset, handler->editor->line[i]);
     if (code != 0 && !unicode_is_control(code) && size <= input->count)
-        return editor_add(handler->editor, code, handler->echo) && size == input->count;
+        return editor_add(handler->editor, code, handler->echo) && size == input->count &&
+               !input->needs_return;
     buf_append_u8(handler->echo, '\a');
     return false;
 }
@@ -157,4 +158,10 @@ bool handler_next_key(struct handler *handler, struct key *key)
     memcpy(key, oldest.data, sizeof *key);
     buf_consume(&handler->ahead, sizeof *key);
     return true;
+}
+
+void handler_drop_keys(struct handler *handler)
+{
+    buf_clear(&handler->ahead);
+    handler->percent = false;
 }

@@ -31,6 +31,7 @@ struct handler_input {
     const struct charset *charset;
     size_t count;        /* it ends by itself with this many bytes */
     unsigned attentions; /* the set that is recognised at the start of the line */
+    bool needs_return;   /* it does not end by itself, and refuses more than `count` */
 };
 
 enum handler_event { HANDLER_NOTHING, HANDLER_LINE, HANDLER_ATTENTION };
@@ -41,7 +42,8 @@ void handler_release(struct handler *handler);
 /* Forgets the pause and the half-typed line. */
 void handler_reset(struct handler *handler);
 
-/* Offer each key here first. True if it was used up: any key pauses, and RETURN or ETX resumes. */
+/* Offer each key here first. True if it was used up: any key pauses, and RETURN, ETX or Ctrl+Q
+ * resumes. */
 bool handler_pause(struct handler *handler, const struct key *key, bool output_under_way);
 
 /* With HANDLER_LINE, the line is appended to `line`, without its terminator. */
@@ -59,3 +61,4 @@ enum handler_event handler_idle(struct handler *handler, const struct key *key);
 
 /* Takes the oldest key that was kept. */
 bool handler_next_key(struct handler *handler, struct key *key);
+void handler_drop_keys(struct handler *handler);

@@ -1,14 +1,6 @@
 #include "protocols/telegraph/receiver.h"
 
-enum {
-    BITS_PER_CHARACTER = 10,
-    PADDED_ABOVE_BAUD = 500,
-    TICK_MS = 10,     /* a fast line sends several characters at a time, and wakes less */
-    CATCH_UP_MS = 20, /* the most time that a line which stood still makes up for */
-    NS_PER_MS = 1000000,
-    NEXT_LINE = 0x85, /* EBCDIC's NL */
-    PADDING = 0xFF,
-};
+enum { PADDED_ABOVE_BAUD = 500, PADDING = 0xFF };
 
 /* Whether every byte is from 01 to 7F. */
 static bool is_plain_ascii(struct span bytes)
@@ -29,7 +21,7 @@ static bool is_plain_ascii(struct span bytes)
 bool receiver_passes(const struct receiver *receiver, const struct charset *charset,
                      struct span bytes)
 {
-    if (receiver->vt340 || receiver->baud > 0)
+    if (receiver->vt340 || receiver->pace.baud > 0)
         return false;
     if (charset->kind == CHARSET_BINARY)
         return true;
@@ -43,7 +35,7 @@ static size_t show_character(struct receiver *receiver, uint32_t code, struct bu
 {
     if (receiver->vt340)
         return vt340_put(receiver->vt340, code == NEXT_LINE ? VT340_NEW_LINE : code, out) &&
-               receiver->baud > PADDED_ABOVE_BAUD;
+               receiver->pace.baud > PADDED_ABOVE_BAUD;
     if (code == NEXT_LINE)
         buf_append_text(out, "\r\n");
     else if (code != 0 && (code < 0x80 || !unicode_is_control(code)))
@@ -76,17 +68,5 @@ void receiver_show(struct receiver *receiver, const struct charset *charset, str
 
     while (bytes.len > 0)
         characters += show_next(receiver, charset, &bytes, out);
-    if (receiver->baud > 0)
-        receiver->due_ns += characters * BITS_PER_CHARACTER * 1000 * NS_PER_MS / receiver->baud;
-}
-
-uint64_t receiver_wait_ms(struct receiver *receiver, uint64_t now_ms)
-{
-    uint64_t now_ns = now_ms * NS_PER_MS;
-
-    if (receiver->due_ns > now_ns)
-        return MAX_OF((receiver->due_ns - now_ns + NS_PER_MS - 1) / NS_PER_MS, (uint64_t)TICK_MS);
-    if (now_ns - receiver->due_ns > (uint64_t)CATCH_UP_MS * NS_PER_MS)
-        receiver->due_ns = now_ns;
-    return 0;
+    pace_spend(&receiver->pace, characters);
 }

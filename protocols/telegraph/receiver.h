@@ -1,8 +1,8 @@
-/* The receiving side of a line's terminal: the host's bytes become ANSI in UTF-8, at the line's
- * pace. */
+/* The receiving side of a line's terminal: the host's bytes become ANSI in UTF-8. */
 #pragma once
 
 #include "protocols/telegraph/charset.h"
+#include "protocols/telegraph/pace.h"
 #include "protocols/telegraph/vt340.h"
 
 enum { RECEIVER_GROWTH = 2 * VT340_PUT_MAX }; /* the most output that one byte gives */
@@ -10,8 +10,7 @@ enum { RECEIVER_GROWTH = 2 * VT340_PUT_MAX }; /* the most output that one byte g
 /* Starts as all zeros but for the first two members. The others are private. */
 struct receiver {
     struct vt340 *vt340; /* NULL for `ansi` */
-    unsigned baud;       /* 0 for full speed */
-    uint64_t due_ns;
+    struct pace pace;    /* what is shown is spent from it */
     struct utf8_decoder utf8;
     uint8_t sequence;
 };
@@ -23,6 +22,3 @@ bool receiver_passes(const struct receiver *receiver, const struct charset *char
 /* `out` must have room for RECEIVER_GROWTH times as much. */
 void receiver_show(struct receiver *receiver, const struct charset *charset, struct span bytes,
                    struct buf *out);
-
-/* With a `baud`: how long until the next byte may be shown. 0 if it may be now. */
-uint64_t receiver_wait_ms(struct receiver *receiver, uint64_t now_ms);

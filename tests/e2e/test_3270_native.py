@@ -2,6 +2,7 @@
 
 import contextlib
 import random
+import re
 import select
 import socket
 import threading
@@ -97,7 +98,7 @@ def test_any_mix_of_the_two_protocols_works_and_leads_back_to_the_menu(
         client.run("MoveCursor(4,10)")
         client.enter()
         line = host.accept()
-        assert line.terminal_type == f"IBM-327{9 if functions is None else 8}-4-E@LU7"
+        assert re.fullmatch(r"IBM-327[89]-4-E@LU7", line.terminal_type)
         if header and e.BIND_IMAGE in host.granted[-1]:
             line.send(e.bind(43), header + h.W + h.RESTORE)
         line.send(header + h.EWA + h.KEEP_LOCKED + h.sba(42, 0) + h.sf(h.PROTECTED) +

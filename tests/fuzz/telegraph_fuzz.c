@@ -84,7 +84,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     line.charset = charsets[setting % COUNT_OF(KINDS)];
     line.receiver.vt340 = setting & 4 ? &line.screen : NULL;
     line.transmitter = (struct transmitter){.charset = &line.charset, .line_end = "\r\n"};
-    line.input = (struct handler_input){&line.charset, SIZE_MAX, setting & 8 ? ~0U : 0};
+    line.input = (struct handler_input){&line.charset, SIZE_MAX, setting & 8 ? ~0U : 0, false};
     handler_init(&line.handler, &line.editor, &line.echo);
 
     for (bool host = true; fuzz_take_turn(&input, &turn); host = !host)

@@ -32,7 +32,7 @@ TEST(blocks_and_their_data_are_the_same_however_they_are_cut)
 static uint64_t duration_ms(unsigned baud, uint8_t byte, unsigned count)
 {
     struct vt340 screen = {0};
-    struct receiver receiver = {.vt340 = &screen, .baud = baud};
+    struct receiver receiver = {.vt340 = &screen, .pace.baud = baud};
     struct charset ascii;
     const uint64_t start = 1000000;
     uint64_t now = start;
@@ -42,7 +42,7 @@ static uint64_t duration_ms(unsigned baud, uint8_t byte, unsigned count)
         uint8_t storage[RECEIVER_GROWTH];
         struct buf out = buf_over(storage, sizeof storage);
 
-        for (uint64_t wait; (wait = receiver_wait_ms(&receiver, now)) > 0;)
+        for (uint64_t wait; (wait = pace_wait_ms(&receiver.pace, now)) > 0;)
             now += wait;
         receiver_show(&receiver, &ascii, span_of(&byte, 1), &out);
     }

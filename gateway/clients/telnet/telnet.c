@@ -197,7 +197,6 @@ static void on_ready(void *owner)
                                               .option = on_wire_option,
                                               .subnegotiation = on_wire_subnegotiation};
     struct telnet_connection *connection = owner;
-    char name[CLIENT_NAME_SIZE] = "";
 
     connection->wire = wire_new(0, 0, &EVENTS, connection);
     connection->patience = timer_new(begin_visit, connection);
@@ -205,11 +204,9 @@ static void on_ready(void *owner)
         destroy(connection, NULL);
         return;
     }
-    if (connection->client->listener->client_ca) {
-        stream_peer_name(connection->stream, name, sizeof name);
-        if (!login_by_certificate(connection->client, name))
-            return;
-    }
+    if (connection->client->listener->client_ca &&
+        !login_by_tls(connection->client, connection->stream))
+        return;
     greeting_start(&connection->greeting, connection->wire);
     timer_start(connection->patience, SILENT_PATIENCE_MS);
 }

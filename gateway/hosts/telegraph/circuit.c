@@ -3,89 +3,125 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "gateway/log/trace.h"
+#include "gateway/hosts/telegraph/call.h"
 #include "gateway/net/timer.h"
-#include "protocols/telegraph/transmitter.h"
+#include "protocols/telegraph/sender.h"
 #include "protocols/telnet/wire.h"
 
-enum {
-    TYPED_AT_ONCE = 4096,
-    /* An emulator drops what its guest has not read when a connection closes. */
-    LOGOUT_MS = 1000,
-};
+enum { BACKLOG_MAX = 4096 };
 
 static const char WONT_ECHO[] = "\377\374\001", DONT_ECHO[] = "\377\376\001";
+static const char SIMH_OPENING[] =
+    "\377\373\042"; /* WILL LINEMODE, which is not a server's to say */
 
 struct circuit {
-    struct list link;  /* in the exchange */
-    struct line *line; /* NULL once the user has left */
-    struct endpoint address;
-    struct stream *stream; /* NULL while it waits for its turn to dial */
-    struct wire *wire;     /* NULL for `raw` */
-    struct span received;  /* what the wire is working on, and where it gathers the data in it */
-    struct buf *gathered;
-    struct transmitter transmitter;
+    const struct circuit_events *events;
+    void *owner;
+    const struct telegraph_settings *settings;
+    const struct terminal *terminal;
+    struct call *call;
+    struct sender sender;
+    struct timer *timer; /* for the sender */
+    bool open_to_keys;   /* Hercules hangs up on a key in the middle of its negotiation */
+    bool held, concealed, unread, heard;
+
+    /* For telnet. */
+    struct wire *wire;
+    struct span received; /* what the wire is working on, or all its data if that is the same */
+    struct buf *gathered; /* otherwise the data in it */
     char type[sizeof "ANSI@0000"];
-    bool open_to_keys; /* Hercules hangs up on a key in the middle of its negotiation */
-    bool answered;
     struct span refusal; /* what has yet to come of WONT_ECHO, once the type has been asked for */
-    struct {
-        bool came;
-        enum stream_end why;
-        char detail[96];
-    } end;
-
-    /* After the user has left. */
-    struct terminal *held;
-    struct timer *timer;
+    bool is_simh;
 };
-
-static void circuit_free(void *owner)
-{
-    struct circuit *circuit = owner;
-
-    stream_close(circuit->stream);
-    wire_free(circuit->wire);
-    timer_free(circuit->timer);
-    list_remove(&circuit->link);
-    if (circuit->held)
-        terminal_vacate(circuit->held);
-    free(circuit);
-}
 
 static void trace(const struct circuit *circuit, const char *what, size_t count)
 {
-    const struct session *session = circuit->line->session;
+    struct trace *trace = &circuit->terminal->host->trace;
 
-    if (trace_wanted(&session->host->trace))
-        trace_line(&session->host->trace, session->terminal->label, "%s, count %zu", what, count);
-}
-
-static void advance(struct line *line)
-{
-    struct circuit *circuit = line->link;
-
-    if (!circuit->stream)
+    if (circuit->concealed || !trace_wanted(trace))
         return;
-    line_show(line, &line->settings->charset, SIZE_MAX);
-    if (circuit->end.came && !line_has_output(line))
-        session_end_of_stream(line->session, circuit->end.why, circuit->end.detail);
-
-    size_t appetite = line_appetite(line);
-    stream_pause(circuit->stream, appetite == 0);
-    if (appetite > 0)
-        stream_limit_reads(circuit->stream, appetite);
+    if (count > 0)
+        trace_line(trace, circuit->terminal->label, "%s, count %zu", what, count);
+    else
+        trace_line(trace, circuit->terminal->label, "%s", what);
 }
 
-static void take_output(struct circuit *circuit, struct span bytes)
+static void on_wire_send(void *owner, struct span bytes)
+{
+    struct stream *stream = call_stream(((struct circuit *)owner)->call);
+
+    if (stream)
+        stream_write(stream, bytes);
+}
+
+static void write_bytes(struct circuit *circuit, struct span bytes)
 {
     if (bytes.len == 0)
         return;
-    if (!circuit->open_to_keys)
-        session_want_input(circuit->line->session);
-    circuit->open_to_keys = true;
-    trace(circuit, "output", bytes.len);
-    line_relay(circuit->line, bytes);
+    trace(circuit, "input", bytes.len);
+    if (circuit->wire)
+        wire_send(circuit->wire, bytes);
+    else
+        on_wire_send(circuit, bytes);
+}
+
+/* Without telnet an interrupt is Ctrl+C. So it is for SIMH, which would drop the byte after it. */
+static void write_signal(struct circuit *circuit, uint8_t signal)
+{
+    trace(circuit, signal == WIRE_BREAK ? "break" : "interrupt", 0);
+    if (circuit->wire && (signal == WIRE_BREAK || !circuit->is_simh))
+        wire_send_command(circuit->wire, signal);
+    else if (signal == WIRE_INTERRUPT)
+        on_wire_send(circuit, span_of_text("\003"));
+    else if (circuit->settings->transport == TELEGRAPH_SERIAL)
+        call_send_break(circuit->call);
+}
+
+/* An answer that is not being read cannot be seen to end. */
+static bool may_send(const struct circuit *circuit)
+{
+    const struct stream *stream = call_stream(circuit->call);
+
+    return stream && stream_backlog(stream) < BACKLOG_MAX && circuit->open_to_keys &&
+           !circuit->held && !sender_is_empty(&circuit->sender) &&
+           !(circuit->unread && sender_awaits_answer(&circuit->sender));
+}
+
+/* Returns whether anything went. */
+static bool send_what_is_due(struct circuit *circuit)
+{
+    uint8_t storage[SENDER_QUEUE_MAX];
+    uint64_t now_ms = timer_now_ms();
+    bool sent = false;
+
+    while (may_send(circuit) && sender_wait_ms(&circuit->sender, now_ms) == 0) {
+        struct buf due = buf_over(storage, sizeof storage);
+        uint8_t signal = sender_take(&circuit->sender, now_ms, &due);
+
+        write_bytes(circuit, buf_span(&due));
+        if (signal)
+            write_signal(circuit, signal);
+        sent = true;
+    }
+    if (may_send(circuit))
+        timer_start(circuit->timer, sender_wait_ms(&circuit->sender, now_ms));
+    return sent;
+}
+
+static void on_timer(void *owner)
+{
+    struct circuit *circuit = owner;
+    bool sent = send_what_is_due(circuit), cut = circuit->sender.cut;
+
+    circuit->sender.cut = false;
+    if (sent || cut)
+        circuit->events->sent(circuit->owner, cut);
+}
+
+static void send_soon(struct circuit *circuit)
+{
+    if (may_send(circuit) || circuit->sender.cut)
+        timer_start(circuit->timer, 0);
 }
 
 static void on_wire_data(void *owner, struct span bytes)
@@ -93,17 +129,12 @@ static void on_wire_data(void *owner, struct span bytes)
     struct circuit *circuit = owner;
 
     /* Nearly always the whole read, which then needs no copy. */
-    if (bytes.len == circuit->received.len)
-        take_output(circuit, bytes);
-    else
+    if (bytes.len == circuit->received.len) {
+        circuit->received = bytes;
+        circuit->gathered = NULL;
+    } else {
         buf_append(circuit->gathered, bytes);
-}
-
-static void on_wire_send(void *owner, struct span bytes)
-{
-    struct circuit *circuit = owner;
-
-    stream_write(circuit->stream, bytes);
+    }
 }
 
 static void on_subnegotiation(void *owner, uint8_t option, struct span body)
@@ -129,164 +160,193 @@ static void acknowledge_refusal(struct circuit *circuit, struct span bytes)
 {
     if (circuit->refusal.len == 0)
         return;
-    if (!span_take_prefix(&circuit->refusal, span_split(&bytes, circuit->refusal.len)))
+    if (!span_take_prefix(&circuit->refusal, span_split(&bytes, circuit->refusal.len))) {
         circuit->refusal.len = 0;
-    else if (circuit->refusal.len == 0)
-        stream_write(circuit->stream, span_of_text(DONT_ECHO));
+    } else if (circuit->refusal.len == 0) {
+        on_wire_send(circuit, span_of_text(DONT_ECHO));
+        circuit->sender.console = true;
+        circuit->open_to_keys = false;
+    }
 }
 
-static void receive_telnet(struct circuit *circuit, struct span bytes)
+/* Returns the data among `bytes`, which may be in `gathered`. */
+static struct span receive_telnet(struct circuit *circuit, struct span bytes, struct buf *gathered)
 {
-    uint8_t storage[STREAM_READ_MAX];
-    struct buf gathered = buf_over(storage, sizeof storage);
+    struct span opening = bytes;
 
+    circuit->is_simh |= !circuit->heard && span_take_prefix(&opening, span_of_text(SIMH_OPENING));
+    circuit->heard = true;
     acknowledge_refusal(circuit, bytes);
     circuit->received = bytes;
-    circuit->gathered = &gathered;
+    circuit->gathered = gathered;
     wire_receive(circuit->wire, bytes);
-    circuit->gathered = NULL;
-    take_output(circuit, buf_span(&gathered));
+    return circuit->gathered ? buf_span(gathered) : circuit->received;
 }
 
 static void on_data(void *owner, struct span bytes)
 {
     struct circuit *circuit = owner;
+    uint8_t storage[STREAM_READ_MAX];
+    struct buf gathered = buf_over(storage, sizeof storage);
+    struct span output = circuit->wire ? receive_telnet(circuit, bytes, &gathered) : bytes;
 
-    if (!circuit->line)
-        return;
-    session_connected(circuit->line->session);
-    if (circuit->wire)
-        receive_telnet(circuit, bytes);
-    else
-        take_output(circuit, bytes);
-    advance(circuit->line);
+    if (output.len > 0) {
+        circuit->open_to_keys = true;
+        sender_hear(&circuit->sender, timer_now_ms());
+        trace(circuit, "output", output.len);
+        send_soon(circuit);
+    }
+    circuit->events->output(circuit->owner, output);
 }
-
-static void pass_turn(const struct circuit *circuit, bool to_all);
 
 static void on_ready(void *owner)
 {
     struct circuit *circuit = owner;
 
-    circuit->answered = true;
-    pass_turn(circuit, false);
-    session_want_input(circuit->line->session);
-    /* A notice about a silent host would be part of the data. */
-    if (circuit->line->session->input == SESSION_BINARY)
-        session_connected(circuit->line->session);
+    send_soon(circuit);
+    circuit->events->ready(circuit->owner);
 }
 
 static void on_drained(void *owner)
 {
-    struct circuit *circuit = owner;
-
-    if (circuit->line)
-        session_want_input(circuit->line->session);
+    send_soon(owner);
 }
 
-static void on_ended(void *owner, enum stream_end why, const char *detail)
+static void on_ended(void *owner, enum stream_end end, const char *detail)
 {
     struct circuit *circuit = owner;
 
-    if (!circuit->line) {
-        circuit_free(circuit);
-        return;
-    }
-    if (!circuit->answered)
-        pass_turn(circuit, true);
-    circuit->end.came = circuit->open_to_keys = true;
-    circuit->end.why = why;
-    snprintf(circuit->end.detail, sizeof circuit->end.detail, "%s", detail);
-    session_want_input(circuit->line->session);
-    advance(circuit->line);
+    sender_clear(&circuit->sender);
+    circuit->events->ended(circuit->owner, end, detail);
 }
 
-static bool dial(struct circuit *circuit)
+static void on_resting(void *owner, uint64_t delay_ms)
 {
-    static const struct stream_events EVENTS = {on_ready, on_data, on_drained, on_ended};
+    struct circuit *circuit = owner;
 
-    circuit->stream =
-        stream_dial(&circuit->address, circuit->line->session->config->tls, &EVENTS, circuit);
-    return circuit->stream != NULL;
+    circuit->events->resting(circuit->owner, delay_ms);
 }
 
-static bool has_same_address(const struct circuit *a, const struct circuit *b)
-{
-    return a->address.port == b->address.port && strcmp(a->address.host, b->address.host) == 0;
-}
-
-/*
- * Calls to one address are made in turns. SIMH listens with a backlog of one, and of several calls
- * at once, some would seem to be answered and never reach it.
- */
-static bool must_wait(const struct circuit *circuit)
-{
-    LIST_EACH (struct circuit, other, &exchange_of(circuit->line)->circuits, link)
-        if (other->stream && !other->answered && !other->end.came &&
-            has_same_address(other, circuit))
-            return true;
-    return false;
-}
-
-/* After a failure all who wait try at once, so that they need not time out one after another. */
-static void pass_turn(const struct circuit *circuit, bool to_all)
-{
-    LIST_EACH (struct circuit, other, &exchange_of(circuit->line)->circuits, link) {
-        if (other->stream || !has_same_address(other, circuit))
-            continue;
-        if (!dial(other))
-            session_end_of_stream(other->line->session, STREAM_EXHAUSTED, "out of memory");
-        else if (!to_all)
-            return;
-    }
-}
-
-/* The wire only answers: SIMH passes what it did not ask for to its guest, and Hercules hangs up.
- */
+/* The wire only answers. SIMH passes on what it did not ask for, and Hercules hangs up. */
 static bool start_telnet(struct circuit *circuit, const struct telegraph_row *row)
 {
     static const struct wire_events EVENTS = {
         .send = on_wire_send, .data = on_wire_data, .subnegotiation = on_subnegotiation};
     const uint64_t both = WIRE_BIT(WIRE_BINARY) | WIRE_BIT(WIRE_SUPPRESS_GO_AHEAD);
-    const struct terminal *terminal = circuit->line->session->terminal;
+    const struct terminal *terminal = circuit->terminal;
 
     snprintf(circuit->type, sizeof circuit->type, row->has_device ? "ANSI@%04X" : "ANSI",
-             (uint16_t)(row->device + terminal->number - terminal->row->first));
-    circuit->wire = wire_new(both | WIRE_BIT(WIRE_TERMINAL_TYPE),
-                             both | (circuit->line->settings->edits ? 0 : WIRE_BIT(WIRE_ECHO)),
-                             &EVENTS, circuit);
+             (uint16_t)(row->device + terminal->number - row->first_line));
+    circuit->wire =
+        wire_new(both | WIRE_BIT(WIRE_TERMINAL_TYPE),
+                 both | (circuit->settings->edits ? 0 : WIRE_BIT(WIRE_ECHO)), &EVENTS, circuit);
     return circuit->wire != NULL;
 }
 
-static bool open_circuit(struct line *line)
+static bool place_call(struct circuit *circuit, const struct host_config *host,
+                       const struct telegraph_row *row)
 {
-    const struct telegraph_row *row = line->session->terminal->row->settings;
+    static const struct call_events EVENTS = {{on_ready, on_data, on_drained, on_ended},
+                                              on_resting};
+    const struct call_target target = {row->address.port ? &row->address : &host->address,
+                                       host->tls, &host->serial, circuit->settings->rest_seconds};
+
+    circuit->call = call_place(&target, &EVENTS, circuit);
+    return circuit->call != NULL;
+}
+
+struct circuit *circuit_open(const struct host_config *host, const struct telegraph_row *row,
+                             const struct terminal *terminal, const struct circuit_events *events,
+                             void *owner)
+{
+    const struct telegraph_settings *settings = host->settings;
     struct circuit *circuit = malloc(sizeof *circuit);
 
     if (!circuit)
-        return false;
-    *circuit = (struct circuit){
-        .line = line,
-        .address = row->address.port ? row->address : line->session->config->address,
-        .transmitter = {.charset = &line->settings->charset, .line_end = line->settings->line_end},
-        .open_to_keys = !row->has_device};
-    list_append(&exchange_of(line)->circuits, &circuit->link);
-    line->link = circuit;
-    if ((line->settings->transport == TELEGRAPH_RAW || start_telnet(circuit, row)) &&
-        (must_wait(circuit) || dial(circuit)))
-        return true;
-    circuit_free(circuit);
-    return false;
+        return NULL;
+    *circuit = (struct circuit){.events = events,
+                                .owner = owner,
+                                .settings = settings,
+                                .terminal = terminal,
+                                .timer = timer_new(on_timer, circuit),
+                                .open_to_keys = !row->has_device};
+    sender_init(&circuit->sender, settings->baud);
+    circuit->sender.console = row->has_device;
+    if (circuit->timer && (settings->transport != TELEGRAPH_TELNET || start_telnet(circuit, row)) &&
+        place_call(circuit, host, row))
+        return circuit;
+    circuit_close(circuit);
+    return NULL;
 }
 
-static void send_bytes(struct circuit *circuit, struct span bytes)
+void circuit_hand_over(struct circuit *circuit, const struct circuit_events *events, void *owner)
 {
-    if (bytes.len > 0)
-        trace(circuit, "input", bytes.len);
-    if (circuit->wire)
-        wire_send(circuit->wire, bytes);
-    else
-        stream_write(circuit->stream, bytes);
+    circuit->events = events;
+    circuit->owner = owner;
+    circuit->held = circuit->concealed = false;
+    sender_clear(&circuit->sender);
+    circuit_read(circuit, STREAM_READ_MAX);
+}
+
+void circuit_close(struct circuit *circuit)
+{
+    if (!circuit)
+        return;
+    call_hang_up(circuit->call);
+    wire_free(circuit->wire);
+    timer_free(circuit->timer);
+    sender_clear(&circuit->sender);
+    free(circuit);
+}
+
+bool circuit_is_console(const struct circuit *circuit)
+{
+    return circuit->sender.console;
+}
+
+void circuit_read(struct circuit *circuit, size_t most)
+{
+    struct stream *stream = call_stream(circuit->call);
+
+    if (!stream)
+        return;
+    stream_pause(stream, most == 0);
+    if (most > 0)
+        stream_limit_reads(stream, most);
+    if (circuit->unread && most > 0)
+        sender_hear(&circuit->sender, timer_now_ms());
+    circuit->unread = most == 0;
+    if (!timer_running(circuit->timer))
+        send_soon(circuit);
+}
+
+void circuit_hold(struct circuit *circuit, bool held)
+{
+    circuit->held = held;
+    send_soon(circuit);
+}
+
+void circuit_conceal(struct circuit *circuit, bool concealed)
+{
+    circuit->concealed = concealed;
+}
+
+size_t circuit_room(const struct circuit *circuit)
+{
+    return sender_room(&circuit->sender);
+}
+
+bool circuit_has_sent_all(const struct circuit *circuit)
+{
+    return sender_is_empty(&circuit->sender);
+}
+
+void circuit_send(struct circuit *circuit, struct span bytes)
+{
+    sender_put(&circuit->sender, bytes);
+    send_what_is_due(circuit);
+    if (circuit->sender.cut)
+        send_soon(circuit);
 }
 
 static void send_text(struct circuit *circuit, const char *text, const char *end)
@@ -294,165 +354,28 @@ static void send_text(struct circuit *circuit, const char *text, const char *end
     uint8_t storage[TELEGRAPH_TEXT_MAX + sizeof "\r\n"];
     struct buf bytes = buf_over(storage, sizeof storage);
 
-    charset_put_text(circuit->transmitter.charset, text, &bytes);
+    charset_put_text(&circuit->settings->charset, text, &bytes);
     buf_append_text(&bytes, end);
-    send_bytes(circuit, buf_span(&bytes));
+    circuit_send(circuit, buf_span(&bytes));
 }
 
-static void close_circuit(struct line *line)
+void circuit_send_line(struct circuit *circuit, const char *text)
 {
-    const struct logout *logout = &line->settings->logout;
-    struct circuit *circuit = line->link;
-    bool logs_out = logout->count > 0 && circuit->answered && !circuit->end.came;
-
-    for (size_t i = 0; logs_out && i < logout->count; i++)
-        send_text(circuit, logout->lines[i], line->settings->line_end);
-    if (circuit->stream && !circuit->answered && !circuit->end.came)
-        pass_turn(circuit, false);
-    circuit->line = NULL;
-    circuit->timer = logs_out ? timer_new(circuit_free, circuit) : NULL;
-    if (!circuit->timer) {
-        circuit_free(circuit);
-        return;
-    }
-    circuit->held = line->session->terminal;
-    terminal_occupy(circuit->held);
-    stream_limit_reads(circuit->stream, STREAM_READ_MAX);
-    stream_pause(circuit->stream, false);
-    timer_start(circuit->timer, LOGOUT_MS);
+    send_text(circuit, text, circuit->settings->line_end);
 }
 
-void circuits_stop(struct exchange *exchange)
+void circuit_send_attention(struct circuit *circuit, const struct attention *attention)
 {
-    LIST_EACH (struct circuit, circuit, &exchange->circuits, link) {
-        list_remove(&circuit->link);
-        terminal_vacate(circuit->held);
-        circuit->held = NULL;
-    }
-}
-
-static void send_signal(struct circuit *circuit, uint8_t signal)
-{
-    const struct session *session = circuit->line->session;
-
-    if (trace_wanted(&session->host->trace))
-        trace_line(&session->host->trace, session->terminal->label,
-                   signal == WIRE_BREAK ? "break" : "interrupt");
-    wire_send_command(circuit->wire, signal);
-}
-
-static void send_attention(struct circuit *circuit, const struct attention *attention)
-{
-    if (attention->signal)
-        send_signal(circuit, attention->signal);
-    else
+    if (attention->signal) {
+        sender_put_signal(&circuit->sender, attention->signal);
+        send_what_is_due(circuit);
+    } else {
         send_text(circuit, attention->text, "");
-}
-
-static bool takes_input(const struct circuit *circuit)
-{
-    return circuit->stream && circuit->open_to_keys &&
-           stream_backlog(circuit->stream) < TYPED_AT_ONCE;
-}
-
-static void send_typed(struct circuit *circuit, const struct buf *bytes)
-{
-    send_bytes(circuit, buf_span(bytes));
-    if (circuit->transmitter.refused)
-        line_ring_bell(circuit->line);
-    circuit->transmitter.refused = false;
-}
-
-static bool on_key(struct line *line, const struct key *key)
-{
-    const struct telegraph_settings *settings = line->settings;
-    const struct handler_input input = {&settings->charset, SIZE_MAX, settings->attentions};
-    struct circuit *circuit = line->link;
-    uint8_t storage[HANDLER_LINE_MAX + sizeof "\r\n"];
-    struct buf bytes = buf_over(storage, sizeof storage);
-    enum handler_event event = HANDLER_NOTHING;
-
-    if (settings->edits && settings->baud > 0 &&
-        handler_pause(&line->handler, key, line_has_output(line))) {
-        advance(line);
-        return true;
     }
-    if (!takes_input(circuit) || !line_input_has_room(&line->input))
-        return false;
-    if (settings->edits)
-        event = handler_edit(&line->handler, &input, key, &bytes);
-    else
-        transmitter_press(&circuit->transmitter, key, &bytes);
-    if (event == HANDLER_LINE)
-        buf_append_text(&bytes, settings->line_end);
-    else if (event == HANDLER_ATTENTION)
-        send_attention(circuit, &settings->attention[line->handler.attention]);
-    send_typed(circuit, &bytes);
-    return true;
 }
 
-static size_t on_bytes(struct line *line, struct span typed)
+void circuit_make_way(struct circuit *circuit)
 {
-    struct circuit *circuit = line->link;
-    uint8_t storage[TYPED_AT_ONCE * TRANSMITTER_GROWTH];
-    size_t offered = typed.len;
-
-    while (typed.len > 0 && takes_input(circuit)) {
-        struct buf bytes = buf_over(storage, sizeof storage);
-
-        if (line->session->input == SESSION_BINARY) {
-            send_bytes(circuit, span_split(&typed, STREAM_READ_MAX));
-        } else {
-            transmitter_type(&circuit->transmitter, span_split(&typed, TYPED_AT_ONCE), &bytes);
-            send_typed(circuit, &bytes);
-        }
-    }
-    return offered - typed.len;
+    if (sender_is_far_behind(&circuit->sender))
+        sender_clear(&circuit->sender);
 }
-
-/* The menu has the telnet signals, and then the attentions that send something. */
-static const struct attention *find_special(const struct line *line, size_t index,
-                                            struct special_key *key)
-{
-    static const struct attention SIGNALS[] = {{WIRE_BREAK, "Break"},
-                                               {WIRE_INTERRUPT, "Interrupt"}};
-    const struct telegraph_settings *settings = line->settings;
-    size_t count = settings->transport == TELEGRAPH_TELNET ? COUNT_OF(SIGNALS) : 0;
-
-    if (index < count) {
-        *key = (struct special_key){.name = SIGNALS[index].text};
-        return &SIGNALS[index];
-    }
-    for (size_t i = 0; i < ATTENTION_COUNT; i++) {
-        if (settings->attentions & 1U << i && count++ == index) {
-            *key = line_attention_key(i);
-            key->binding = settings->edits ? key->binding : NULL;
-            return &settings->attention[i];
-        }
-    }
-    return NULL;
-}
-
-static bool special_key(const struct line *line, size_t index, struct special_key *key)
-{
-    return find_special(line, index, key) != NULL;
-}
-
-static void send_special_key(struct line *line, size_t index)
-{
-    const struct attention *attention = find_special(line, index, &(struct special_key){0});
-    struct circuit *circuit = line->link;
-
-    if (attention && circuit->stream)
-        send_attention(circuit, attention);
-}
-
-const struct carrier circuit_carrier = {
-    .open = open_circuit,
-    .close = close_circuit,
-    .advance = advance,
-    .key = on_key,
-    .bytes = on_bytes,
-    .special_key = special_key,
-    .send_special_key = send_special_key,
-};

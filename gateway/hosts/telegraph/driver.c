@@ -1,7 +1,10 @@
 #include <stdlib.h>
 
 #include "gateway/hosts/lines/output_ring.h"
-#include "gateway/hosts/telegraph/circuit.h"
+#include "gateway/hosts/script/owed.h"
+#include "gateway/hosts/telegraph/dialled.h"
+#include "gateway/hosts/telegraph/dialled_logout.h"
+#include "gateway/hosts/telegraph/logout.h"
 #include "gateway/hosts/telegraph/multiplexer.h"
 
 static bool is_multiplexed(const struct host_config *config)
@@ -11,12 +14,21 @@ static bool is_multiplexed(const struct host_config *config)
     return settings->transport == TELEGRAPH_MULTIPLEXED;
 }
 
+static bool has_logout(const struct terminal *terminal)
+{
+    return telegraph_has_logout(
+        telegraph_logins_of(terminal->host->config->settings, terminal->row->settings));
+}
+
 /* `old` is NULL at the start. False if the ring or the trunk could not be set up. */
 static bool configure(struct exchange *exchange, const struct host_config *old)
 {
     struct host *host = exchange->host;
     const struct telegraph_settings *settings = host->config->settings;
 
+    LIST_EACH (struct terminal, terminal, &host->terminals, link)
+        if (has_logout(terminal))
+            owed_reserve(exchange->owed);
     if (!is_multiplexed(host->config) && exchange->multiplexer) {
         multiplexer_free(exchange->multiplexer);
         exchange->multiplexer = NULL;
@@ -34,10 +46,29 @@ static void stop(struct host *host)
 {
     struct exchange *exchange = host->shared;
 
-    circuits_stop(exchange);
+    logouts_put_off(exchange);
     multiplexer_free(exchange->multiplexer);
+    owed_close(exchange->owed);
     ring_release(&exchange->ring);
     free(exchange);
+}
+
+static bool is_owed_and_unattended(const struct exchange *exchange, const struct terminal *terminal)
+{
+    return terminal->occupants == 0 && !terminal->fault &&
+           owed_count(exchange->owed, terminal->label) > 0;
+}
+
+static void run_owed_logouts(struct exchange *exchange)
+{
+    LIST_EACH (struct terminal, terminal, &exchange->host->terminals, link) {
+        if (!is_owed_and_unattended(exchange, terminal) || !has_logout(terminal))
+            continue;
+        if (exchange->multiplexer)
+            multiplexer_log_out_after_restart(exchange->multiplexer, terminal);
+        else
+            dialled_logout_after_restart(terminal);
+    }
 }
 
 static bool start(struct host *host)
@@ -46,12 +77,26 @@ static bool start(struct host *host)
 
     if (!exchange)
         return false;
-    *exchange = (struct exchange){.host = host, .circuits = LIST_EMPTY_AT(exchange->circuits)};
+    *exchange = (struct exchange){
+        .host = host, .owed = owed_open(host), .logouts = LIST_EMPTY_AT(exchange->logouts)};
     host->shared = exchange;
-    if (configure(exchange, NULL))
-        return true;
-    stop(host);
-    return false;
+    if (!exchange->owed || !configure(exchange, NULL)) {
+        stop(host);
+        return false;
+    }
+    run_owed_logouts(exchange);
+    return true;
+}
+
+/* A logout that failed stays owed until the operator has vouched for its terminal. */
+static void on_block_changed(struct host *host)
+{
+    struct exchange *exchange = host->shared;
+
+    LIST_EACH (struct terminal, terminal, &host->terminals, link)
+        if (is_owed_and_unattended(exchange, terminal))
+            owed_set(exchange->owed, terminal->label, 0);
+    logouts_follow_block(exchange);
 }
 
 static void reconfigure(struct host *host, const struct host_config *old)
@@ -71,7 +116,7 @@ static bool open_session(struct session *session)
 {
     const struct exchange *exchange = session->host->shared;
     bool multiplexed = is_multiplexed(session->config);
-    struct line *line = line_new(session, multiplexed ? &multiplexer_carrier : &circuit_carrier);
+    struct line *line = line_new(session, multiplexed ? &multiplexer_carrier : &dialled_carrier);
 
     if (!line)
         return false;
@@ -129,11 +174,37 @@ static void on_invalidate(struct session *session)
     line_invalidate(session->link);
 }
 
+/* At the end of a block `writable` comes, after the notice. */
+static void on_session_block_changed(struct session *session)
+{
+    struct line *line = session->link;
+
+    if (session->blocked)
+        line->carrier->advance(line);
+}
+
+static void on_interrupt(struct session *session, enum session_signal signal)
+{
+    struct line *line = session->link;
+
+    line->carrier->interrupt(line, signal);
+}
+
+static void on_keyboard_passed(struct session *session)
+{
+    struct line *line = session->link;
+
+    handler_reset(&line->handler);
+    handler_drop_keys(&line->handler);
+    line_input_flush(&line->input);
+}
+
 static bool special_key(const struct session *session, size_t index, struct special_key *key)
 {
-    const struct line *line = session->link;
+    struct telegraph_key found = telegraph_key(session->config->settings, index);
 
-    return line->carrier->special_key(line, index, key);
+    *key = (struct special_key){.name = found.name, .binding = found.binding};
+    return found.name != NULL;
 }
 
 static void send_special_key(struct session *session, size_t index)
@@ -160,11 +231,15 @@ const struct host_driver telegraph_driver = {
     .start = start,
     .stop = stop,
     .reconfigure = reconfigure,
+    .block_changed = on_block_changed,
     .open = open_session,
     .close = close_session,
     .key = on_key,
     .bytes = on_bytes,
     .keys_done = on_keys_done,
+    .interrupt = on_interrupt,
+    .keyboard_passed = on_keyboard_passed,
+    .session_block_changed = on_session_block_changed,
     .writable = on_writable,
     .invalidate = on_invalidate,
     .special_key = special_key,

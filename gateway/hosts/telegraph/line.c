@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "gateway/net/timer.h"
+#include "protocols/telegraph/transcript.h"
 
 enum { SHOWN_AT_ONCE = SESSION_WRITE_MAX / RECEIVER_GROWTH, TRANSLATED_READ = 4096 };
 
@@ -56,15 +57,19 @@ static bool add_vt340(struct line *line)
 struct line *line_new(struct session *session, const struct carrier *carrier)
 {
     const struct telegraph_settings *settings = session->config->settings;
+    const struct telegraph_row *row = session->terminal->row->settings;
     struct line *line = malloc(sizeof *line);
 
     if (!line)
         return NULL;
     *line = (struct line){.session = session,
                           .settings = settings,
+                          .row = row,
+                          .logins = telegraph_logins_of(settings, row),
                           .carrier = carrier,
+                          .transcript = buf_with_cap(TRANSCRIPT_MAX),
                           .overflow = buf_with_cap(STREAM_READ_MAX),
-                          .receiver.baud = settings->baud,
+                          .receiver.pace.baud = settings->baud,
                           .pace = settings->baud > 0 ? timer_new(on_pace, line) : NULL};
     line_input_init(&line->input, session);
     handler_init(&line->handler, &line->input.editor, &line->input.echo);
@@ -77,6 +82,8 @@ struct line *line_new(struct session *session, const struct carrier *carrier)
 void line_free(struct line *line)
 {
     line_discard_output(line);
+    script_run_free(line->logon);
+    buf_clear(&line->transcript);
     handler_release(&line->handler);
     line_input_release(&line->input);
     timer_free(line->pace);
@@ -120,6 +127,9 @@ static bool can_show(const struct line *line)
 
 static void write_output(struct line *line, struct span output)
 {
+    /* A download has no keys to show that its user is there. */
+    if (line->session->input == SESSION_BINARY)
+        session_touch(line->session);
     if (!line->settings->edits || line->receiver.vt340) {
         if (output.len > 0)
             session_write(line->session, output);
@@ -177,7 +187,7 @@ static size_t translate(struct line *line, const struct charset *charset, size_t
 /* Whether the pace allows another byte now. If not, the carrier is told when it does. */
 static bool is_due(struct line *line)
 {
-    uint64_t wait_ms = line->pace ? receiver_wait_ms(&line->receiver, timer_now_ms()) : 0;
+    uint64_t wait_ms = line->pace ? pace_wait_ms(&line->receiver.pace, timer_now_ms()) : 0;
 
     if (wait_ms > 0 && !timer_running(line->pace))
         timer_start(line->pace, wait_ms);
@@ -232,14 +242,4 @@ void line_ring_bell(struct line *line)
 {
     if (line_input_has_room(&line->input))
         buf_append_u8(&line->input.echo, '\a');
-}
-
-struct special_key line_attention_key(size_t index)
-{
-    static const struct special_key KEYS[ATTENTION_COUNT] = {
-        {"Read", "%R"}, {"Debugger", "%D"}, {"Exit", "%E"},
-        {"Stop", "%S"}, {"Continue", "%C"}, {"Abort", "%A"},
-    };
-
-    return KEYS[index];
 }

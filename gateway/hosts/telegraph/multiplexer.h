@@ -1,9 +1,8 @@
 /*
  * The `multiplexed` transport: sixteen lines on one trunk, driven by control blocks.
  *
- * Each line has a queue of operations, of which the first is open. The data of its outputs waits in
- * the line in the same order. The trunk is read for as long as the line that it speaks to has room,
- * which is always so for a host that waits for each answer.
+ * The trunk is read for as long as the line that it speaks to has room, which is always so for a
+ * host that waits for each answer.
  */
 #pragma once
 
@@ -18,3 +17,5 @@ struct multiplexer *multiplexer_new(struct host *host);
 void multiplexer_free(struct multiplexer *multiplexer);
 
 void multiplexer_reconfigure(struct multiplexer *multiplexer, const struct host_config *old);
+
+void multiplexer_log_out_after_restart(struct multiplexer *multiplexer, struct terminal *terminal);

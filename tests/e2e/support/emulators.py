@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from support.gateway import TERMGATE
+from support.peers import need
 from support.system import ROOT, Port, Server
 
 # It turns the receivers on, and then sends each byte back on the line that it came from.
@@ -41,6 +42,7 @@ class Simh(Server):
     """A PDP-11 with the eight lines of a DZ11 multiplexer."""
 
     def __init__(self, folder: Path) -> None:
+        need("pdp11")
         folder.mkdir(exist_ok=True)
         self._port = Port()
         self.address = self._port.address
