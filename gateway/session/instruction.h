@@ -10,7 +10,10 @@ enum instruction_verb {
     INSTRUCTION_SCREEN,
     INSTRUCTION_TYPE,
     INSTRUCTION_GET,
-    INSTRUCTION_PUT
+    INSTRUCTION_PUT,
+    INSTRUCTION_SUBMIT,
+    INSTRUCTION_LISTINGS,
+    INSTRUCTION_LISTING,
 };
 
 struct instruction {
@@ -19,6 +22,8 @@ struct instruction {
     char text[INSTRUCTION_LINE_MAX];    /* to type */
     char until[INSTRUCTION_UNTIL_SIZE]; /* what the screen must hold; may be empty */
     struct indfile file;
-    struct lines_options lines;
+    struct lines_options lines; /* of a deck too */
+    uint64_t listing;
+    bool pdf, json, no_wait, delete;
     char error[INSTRUCTION_ERROR_SIZE];
 };

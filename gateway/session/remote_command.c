@@ -1,5 +1,7 @@
 #include "gateway/session/remote_command.h"
 
+#include <stdio.h>
+
 #include "protocols/base/utf8.h"
 
 bool remote_command_can_write(const struct remote_command *command)
@@ -23,16 +25,34 @@ void remote_command_print(struct remote_command *command, struct span lines, boo
     command->mid_line = false;
     while (command->on_terminal && lines.len > 0) {
         send(command->owner, span_split_at(&lines, '\n'));
-        send(command->owner, span_of_text("\r\n"));
-        span_split(&lines, 1);
+        if (span_split(&lines, 1).len > 0)
+            send(command->owner, span_of_text("\r\n"));
     }
     send(command->owner, lines);
+}
+
+void remote_command_say(struct remote_command *command, const char *format, ...)
+{
+    char sentence[2 * SENTENCE_SIZE], storage[4 * sizeof sentence];
+    struct buf line = buf_over(storage, sizeof storage);
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(sentence, sizeof sentence, format, arguments);
+    va_end(arguments);
+    utf8_append_printable(&line, span_of_text(sentence), sizeof sentence);
+    buf_append_u8(&line, '\n');
+    remote_command_print(command, buf_span(&line), true);
 }
 
 void remote_command_progress(struct remote_command *command, const char *text)
 {
     if (!remote_command_can_write(command))
         return;
+    if (command->ops->progress) {
+        command->ops->progress(command->owner, text);
+        return;
+    }
     command->ops->say(command->owner, span_of_text("\r"));
     command->ops->say(command->owner, span_of_text(text));
     command->mid_line = true;

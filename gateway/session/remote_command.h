@@ -1,7 +1,7 @@
 /*
- * One command of a logged-in user, such as `get`, carried out on that user's live session. It has
- * an input, an output, messages and an exit status, and is no viewer: the session stays attached or
- * detached as it was.
+ * One command of a logged-in user: `submit`, or `get` on that user's live session. It has an input,
+ * an output, messages and an exit status, and is no viewer: a session stays attached or detached as
+ * it was.
  */
 #pragma once
 
@@ -23,6 +23,8 @@ struct remote_command_ops {
     void (*pause)(void *owner, bool paused);
     /* Comes once, and nothing follows it. */
     void (*finish)(void *owner, enum remote_command_status status);
+    /* Optional. A phrase that takes the place of the last one. Otherwise it goes to `say`. */
+    void (*progress)(void *owner, const char *text);
 };
 
 struct remote_command {
@@ -43,6 +45,9 @@ void remote_command_write(struct remote_command *command, struct span bytes);
 
 /* Lines of UTF-8, for the output or among the messages. */
 void remote_command_print(struct remote_command *command, struct span lines, bool as_message);
+
+/* One sentence among the messages. */
+void remote_command_say(struct remote_command *command, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* The next one takes its place. It is dropped if the client is behind. */
 void remote_command_progress(struct remote_command *command, const char *text);

@@ -21,7 +21,7 @@ static bool has_ended(const struct splitter *splitter, const struct job_id *job)
 
 static bool is_separated(const struct splitter *splitter)
 {
-    return splitter->open && splitter->label.proof == PROOF_SEPARATOR;
+    return splitter->open && splitter->label.sign == KNOWN_BY_SEPARATOR;
 }
 
 static void add_to_head(struct splitter *splitter, struct span text)
@@ -61,10 +61,13 @@ static void finish(struct splitter *splitter, const char *cut)
         splitter->ended_jobs[bit_of(&label->job) / 8] |= (uint8_t)(1 << bit_of(&label->job) % 8);
         splitter->last_job = label->job;
     }
-    if (label->proof == PROOF_JOB_CARD)
+    if (label->sign == KNOWN_BY_JOB_CARD)
         splitter->style = STYLE_JOB_CARDS;
-    else if (label->proof == PROOF_SEPARATOR && !cut)
+    else if (label->sign == KNOWN_BY_SEPARATOR && !cut)
         splitter->style = STYLE_SEPARATORS;
+    else if (label->sign == KNOWN_BY_WORDS && splitter->broken_off)
+        label->sign = KNOWN_BY_NOTHING;
+    splitter->broken_off = cut && !splitter->framed && label->sign != KNOWN_BY_SEPARATOR;
     label->cut = cut;
     splitter->events->ended(splitter->owner, label);
     *label = (struct listing_label){0};
@@ -76,14 +79,14 @@ static void finish(struct splitter *splitter, const char *cut)
 static void finish_without_end(struct splitter *splitter, const char *cut)
 {
     if (splitter->doubted)
-        splitter->label.proof = PROOF_NONE;
+        splitter->label.sign = KNOWN_BY_NOTHING;
     finish(splitter, cut);
 }
 
 static void name_by_separator(struct splitter *splitter, const struct job_id *job)
 {
     splitter->label.job = *job;
-    splitter->label.proof = PROOF_SEPARATOR;
+    splitter->label.sign = KNOWN_BY_SEPARATOR;
     splitter->among_separators = true;
 }
 
@@ -95,12 +98,12 @@ static void add_unseparated(struct splitter *splitter, const struct page *page)
     char name[JOB_NAME_SIZE] = "";
 
     if (splitter->among_separators) {
-        label->proof = page_is_blank(rest) ? label->proof : PROOF_NONE;
-    } else if (label->proof == PROOF_WORDS && splitter->pages < LISTING_HEAD_PAGES &&
+        label->sign = page_is_blank(rest) ? label->sign : KNOWN_BY_NOTHING;
+    } else if (label->sign == KNOWN_BY_WORDS && splitter->pages < LISTING_HEAD_PAGES &&
                job_card_find(&rest, name) &&
                (!splitter->open || job_is_mentioned(label->head, name))) {
         memcpy(label->job.name, name, sizeof name);
-        label->proof = PROOF_JOB_CARD;
+        label->sign = KNOWN_BY_JOB_CARD;
     }
     add(splitter, page);
 }
@@ -112,7 +115,7 @@ static bool starts_next_job(const struct splitter *splitter, const struct page *
 
     if (splitter->among_separators || !job_card_leads(page->text, name))
         return false;
-    return page->on_top && (label->proof != PROOF_WORDS || !job_is_mentioned(label->head, name));
+    return page->on_top && (label->sign != KNOWN_BY_WORDS || !job_is_mentioned(label->head, name));
 }
 
 /* After a pause among the END lines, the rest of them is no listing. */
@@ -128,7 +131,7 @@ static bool repeats_last_end(const struct splitter *splitter, const struct page 
 static void take_unseparated(struct splitter *splitter, const struct page *page,
                              enum separator_type type, const struct job_id *job)
 {
-    bool believed = splitter->label.proof != PROOF_JOB_CARD;
+    bool believed = splitter->label.sign != KNOWN_BY_JOB_CARD;
 
     if (starts_next_job(splitter, page)) {
         finish(splitter, NULL);
@@ -189,7 +192,7 @@ static void give_up_on_end(struct splitter *splitter)
 static void take_own_end(struct splitter *splitter, const struct page *page)
 {
     if (splitter->doubted && buf_len(&splitter->held) > 0)
-        splitter->label.proof = PROOF_NONE;
+        splitter->label.sign = KNOWN_BY_NOTHING;
     release_held(splitter, add);
     add(splitter, page);
     finish(splitter, NULL);
@@ -305,8 +308,12 @@ void splitter_silence(struct splitter *splitter)
 
 void splitter_end(struct splitter *splitter, const char *cut)
 {
+    if (!cut && !splitter->framed) {
+        splitter_silence(splitter);
+        return;
+    }
     flush(splitter, true);
     if (buf_len(&splitter->held) > 0)
         give_up_on_end(splitter);
-    finish_without_end(splitter, is_separated(splitter) && !cut ? NO_END : cut);
+    finish_without_end(splitter, cut);
 }

@@ -19,16 +19,16 @@
 
 enum { LISTING_HEAD_PAGES = 3, SPLITTER_ENDED_BITS = 1 << 16 };
 
-enum listing_proof {
-    PROOF_WORDS, /* none but the words in its head */
-    PROOF_JOB_CARD,
-    PROOF_SEPARATOR,
-    PROOF_NONE, /* it stood outside separators, or holds forged ones: it is no deck's */
+enum listing_sign {
+    KNOWN_BY_WORDS, /* those in its head */
+    KNOWN_BY_JOB_CARD,
+    KNOWN_BY_SEPARATOR,
+    KNOWN_BY_NOTHING, /* it stood outside separators, or holds forged ones: it is no deck's */
 };
 
 struct listing_label {
     struct job_id job;
-    enum listing_proof proof;
+    enum listing_sign sign;
     struct span head; /* the first pages */
     const char *cut;  /* NULL for a whole listing, or else a phrase */
     struct print_mark end;
@@ -56,6 +56,7 @@ struct splitter {
     bool among_separators; /* there has been no silence since the last */
     bool doubted;          /* the listing holds a second END of some job */
     bool after_end;        /* its last page was some END */
+    bool broken_off;       /* the listing before it did, and this may be its rest */
     bool replaying;
     size_t pages, blank_pages;
     struct job_id last_job;
@@ -73,5 +74,6 @@ void splitter_feed(struct splitter *splitter, struct span bytes);
 /* Nothing has come for the printer's quiet time. */
 void splitter_silence(struct splitter *splitter);
 
-/* The host has ended its listing or, with `cut`, the output has broken off. */
+/* With `cut`, the output has broken off. Without, the host has ended a listing that lacks
+ * separators. */
 void splitter_end(struct splitter *splitter, const char *cut);

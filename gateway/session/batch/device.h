@@ -55,6 +55,9 @@ bool batch_reader_take(struct batch_reader *reader, struct span *cards);
 /* `why` is a phrase for the user and the log, or NULL with DECK_SENT. */
 void batch_reader_done(struct batch_reader *reader, enum deck_outcome outcome, const char *why);
 
+/* A line that the host has displayed about the deck that was taken last, for that deck's user. */
+void batch_reader_said(struct batch_reader *reader, struct span line);
+
 /* Why decks have to wait, such as "the line is down"; NULL when they no longer do. */
 void batch_reader_stalled(struct batch_reader *reader, const char *why);
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "gateway/session/access.h"
+#include "gateway/session/batch/commands.h"
 #include "gateway/viewers/command/parser.h"
 
 static void start_on_session(struct remote_command *command)
@@ -20,6 +21,26 @@ static void start_on_session(struct remote_command *command)
     command->driver->start(session, command);
 }
 
+static void start_in_machine_room(struct remote_command *command)
+{
+    enum instruction_verb verb = command->instruction.verb;
+
+    if (!command->client->user)
+        remote_command_finish(command, REMOTE_COMMAND_FAILED,
+                              "Commands are only for users who log in.");
+    else if (verb == INSTRUCTION_SUBMIT)
+        batch_submit(command);
+    else if (verb == INSTRUCTION_LISTINGS)
+        batch_listings(command);
+    else
+        batch_listing(command);
+}
+
+static bool carries_a_file(const struct instruction *instruction)
+{
+    return instruction->file.name[0] || instruction->pdf || instruction->verb == INSTRUCTION_SUBMIT;
+}
+
 static void start(struct remote_command *command, const char *line)
 {
     const struct instruction *instruction = &command->instruction;
@@ -29,9 +50,11 @@ static void start(struct remote_command *command, const char *line)
     } else if (instruction->verb == INSTRUCTION_HELP) {
         remote_command_print(command, span_of_text(INSTRUCTION_USAGE), false);
         remote_command_finish(command, REMOTE_COMMAND_DONE, "");
-    } else if (command->on_terminal && instruction->file.name[0]) {
+    } else if (command->on_terminal && carries_a_file(instruction)) {
         remote_command_finish(command, REMOTE_COMMAND_MISUSED,
                               "A terminal would change the file: use ssh -T.");
+    } else if (instruction->verb >= INSTRUCTION_SUBMIT) {
+        start_in_machine_room(command);
     } else {
         start_on_session(command);
     }
@@ -55,10 +78,11 @@ struct remote_command *remote_command_new(struct client *client, const char *lin
 
 size_t remote_command_input(struct remote_command *command, struct span bytes)
 {
-    size_t taken = command->run ? command->driver->input(command, bytes) : bytes.len;
+    bool wanted = command->run && command->driver->input;
+    size_t taken = wanted ? command->driver->input(command, bytes) : bytes.len;
 
     client_touch(command->client);
-    if (!command->run)
+    if (!wanted || !command->run)
         return bytes.len;
     command->paused = taken < bytes.len;
     if (command->paused)
@@ -75,7 +99,7 @@ void remote_command_end_input(struct remote_command *command)
 
 void remote_command_writable(struct remote_command *command)
 {
-    if (command->run)
+    if (command->run && command->driver->wake)
         command->driver->wake(command);
 }
 

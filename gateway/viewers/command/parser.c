@@ -11,9 +11,20 @@
 
 #define BLANKS " \t\r\n"
 
-enum { TIMEOUT_SECONDS = 30, TIMEOUT_MAX = 24 * 60 * 60 };
+enum { TIMEOUT_SECONDS = 30, SUBMIT_SECONDS = 300, TIMEOUT_MAX = 24 * 60 * 60 };
 
 const char INSTRUCTION_USAGE[] =
+    "Commands for batch jobs:\n"
+    "  ssh USER+HOST@GATEWAY submit [OPTION]... < DECK   run it, and print its listing\n"
+    "  ssh USER+HOST@GATEWAY listings [--json]           what is in your tray\n"
+    "  ssh USER+HOST@GATEWAY listing ID [--pdf | --delete]\n"
+    "\n"
+    "For submit:\n"
+    "  --pdf               the listing on green-bar paper\n"
+    "  --no-wait           end once the deck is read; the listing goes to your tray\n"
+    "  --timeout SECONDS   how long to wait for the reader and the listing; the default is 300\n"
+    "  --charset NAME, --upper   as for put\n"
+    "\n"
     "Commands for your own live session with a 3270 host:\n"
     "  ssh USER+HOST@GATEWAY get [OPTION]... NAME > FILE\n"
     "  ssh USER+HOST@GATEWAY put [OPTION]... NAME < FILE\n"
@@ -25,11 +36,11 @@ const char INSTRUCTION_USAGE[] =
     "  --charset NAME      of the local text: utf8 (default), koi8r, cp866, mik, or iconv's name\n"
     "  --upper             turn letters into capitals\n"
     "  --keep-blanks       keep the blanks at the ends of the host's records\n"
-    "  --system tso|vm     the default is tso\n"
+    "  --system tso|vm|cics   the default is tso\n"
     "  --recfm f|v|u, --lrecl N, --blksize N   how the host stores the file\n"
     "For type and screen:\n"
     "  --until TEXT        wait until the screen holds it\n"
-    "For all:\n"
+    "For all four:\n"
     "  --timeout SECONDS   how long the host may keep us waiting; the default is 30\n"
     "\n"
     "Exit status: 0 done, 1 failed, 2 bad usage.\n";
@@ -133,11 +144,77 @@ static bool read_recfm(struct parser *parser, const char *value)
     return fail(parser, "--recfm takes f, v or u.");
 }
 
-enum option { BINARY, UPPER, KEEP_BLANKS, CHARSET, SYSTEM, RECFM, LRECL, BLKSIZE, TIMEOUT, UNTIL };
+static bool read_system(struct parser *parser, const char *value)
+{
+    static const char *const SYSTEMS[] = {
+        [INDFILE_TSO] = "tso", [INDFILE_VM] = "vm", [INDFILE_CICS] = "cics"};
 
-static const char *const OPTIONS[] = {"--binary",  "--upper", "--keep-blanks", "--charset",
-                                      "--system",  "--recfm", "--lrecl",       "--blksize",
-                                      "--timeout", "--until"};
+    for (unsigned system = 0; system < COUNT_OF(SYSTEMS); system++) {
+        if (strcasecmp(value, SYSTEMS[system]) == 0) {
+            parser->instruction->file.system = system;
+            return true;
+        }
+    }
+    return fail(parser, "--system takes tso, vm or cics.");
+}
+
+/* Sets of verbs. */
+enum {
+    TRANSFERS = 1 << INSTRUCTION_GET | 1 << INSTRUCTION_PUT,
+    SCREENS = 1 << INSTRUCTION_SCREEN | 1 << INSTRUCTION_TYPE,
+    SUBMIT = 1 << INSTRUCTION_SUBMIT,
+    LISTINGS = 1 << INSTRUCTION_LISTINGS,
+    LISTING = 1 << INSTRUCTION_LISTING,
+};
+
+/* Those from CHARSET on take a value. */
+enum option {
+    BINARY,
+    UPPER,
+    KEEP_BLANKS,
+    PDF,
+    NO_WAIT,
+    JSON,
+    DELETE,
+    CHARSET,
+    SYSTEM,
+    RECFM,
+    LRECL,
+    BLKSIZE,
+    TIMEOUT,
+    UNTIL,
+};
+
+static const struct {
+    const char *name;
+    unsigned verbs;
+} OPTIONS[] = {
+    [BINARY] = {"--binary", TRANSFERS},
+    [UPPER] = {"--upper", TRANSFERS | SUBMIT},
+    [KEEP_BLANKS] = {"--keep-blanks", TRANSFERS},
+    [PDF] = {"--pdf", SUBMIT | LISTING},
+    [NO_WAIT] = {"--no-wait", SUBMIT},
+    [JSON] = {"--json", LISTINGS},
+    [DELETE] = {"--delete", LISTING},
+    [CHARSET] = {"--charset", TRANSFERS | SUBMIT},
+    [SYSTEM] = {"--system", TRANSFERS},
+    [RECFM] = {"--recfm", TRANSFERS},
+    [LRECL] = {"--lrecl", TRANSFERS},
+    [BLKSIZE] = {"--blksize", TRANSFERS},
+    [TIMEOUT] = {"--timeout", TRANSFERS | SCREENS | SUBMIT},
+    [UNTIL] = {"--until", SCREENS},
+};
+
+static void set_flag(struct instruction *instruction, enum option option)
+{
+    instruction->file.binary |= option == BINARY;
+    instruction->lines.upper |= option == UPPER;
+    instruction->lines.keep_blanks |= option == KEEP_BLANKS;
+    instruction->pdf |= option == PDF;
+    instruction->no_wait |= option == NO_WAIT;
+    instruction->json |= option == JSON;
+    instruction->delete |= option == DELETE;
+}
 
 static bool read_value(struct parser *parser, enum option option, const char *value)
 {
@@ -147,17 +224,15 @@ static bool read_value(struct parser *parser, enum option option, const char *va
     case CHARSET:
         return read_charset(parser, value);
     case SYSTEM:
-        instruction->file.vm = strcasecmp(value, "vm") == 0;
-        return instruction->file.vm || strcasecmp(value, "tso") == 0 ||
-               fail(parser, "--system takes tso or vm.");
+        return read_system(parser, value);
     case RECFM:
         return read_recfm(parser, value);
     case LRECL:
     case BLKSIZE:
-        return read_number(parser, OPTIONS[option], value, INDFILE_LRECL_MAX,
+        return read_number(parser, OPTIONS[option].name, value, INDFILE_LRECL_MAX,
                            option == LRECL ? &instruction->file.lrecl : &instruction->file.blksize);
     case TIMEOUT:
-        return read_number(parser, OPTIONS[option], value, TIMEOUT_MAX,
+        return read_number(parser, OPTIONS[option].name, value, TIMEOUT_MAX,
                            &instruction->timeout_seconds);
     default:
         return snprintf(instruction->until, sizeof instruction->until, "%s", value) <
@@ -169,25 +244,21 @@ static bool read_value(struct parser *parser, enum option option, const char *va
 /* The word at hand is --NAME or --NAME=VALUE. */
 static bool read_option(struct parser *parser)
 {
-    struct instruction *instruction = parser->instruction;
-    bool transfers = instruction->verb == INSTRUCTION_GET || instruction->verb == INSTRUCTION_PUT;
     char *equals = strchr(parser->word, '=');
     unsigned option = 0;
 
     if (equals)
         *equals = '\0';
-    while (option < COUNT_OF(OPTIONS) && strcmp(parser->word, OPTIONS[option]) != 0)
+    while (option < COUNT_OF(OPTIONS) && strcmp(parser->word, OPTIONS[option].name) != 0)
         option++;
-    if (transfers ? option > TIMEOUT : option != TIMEOUT && option != UNTIL)
+    if (option == COUNT_OF(OPTIONS) || !(OPTIONS[option].verbs & 1U << parser->instruction->verb))
         return fail(parser, "This command has no option %.40s.", parser->word);
-    if (option > KEEP_BLANKS && !equals && !take_word(parser))
-        return fail(parser, "%s needs a value.", OPTIONS[option]);
-    if (option > KEEP_BLANKS)
+    if (option >= CHARSET && !equals && !take_word(parser))
+        return fail(parser, "%s needs a value.", OPTIONS[option].name);
+    if (option >= CHARSET)
         return read_value(parser, option, equals ? equals + 1 : parser->word);
-    instruction->file.binary |= option == BINARY;
-    instruction->lines.upper |= option == UPPER;
-    instruction->lines.keep_blanks |= option == KEEP_BLANKS;
-    return !equals || fail(parser, "%s takes no value.", OPTIONS[option]);
+    set_flag(parser->instruction, option);
+    return !equals || fail(parser, "%s takes no value.", OPTIONS[option].name);
 }
 
 /* Takes options up to the next operand. False on a fault, after `--help`, and at the end. */
@@ -221,8 +292,10 @@ static void check_transfer(struct parser *parser)
 
     if (file->binary && (lines->charset[0] || lines->upper || lines->keep_blanks))
         fail(parser, "--charset, --upper and --keep-blanks are for text, and not for --binary.");
-    if (file->vm && (file->blksize || file->recfm == 'U'))
+    if (file->system == INDFILE_VM && (file->blksize || file->recfm == 'U'))
         fail(parser, "--blksize and --recfm u are for tso, and not for vm.");
+    if (file->system == INDFILE_CICS && (file->recfm || file->lrecl || file->blksize))
+        fail(parser, "CICS has no record formats: leave out --recfm, --lrecl and --blksize.");
 }
 
 static void read_transfer(struct parser *parser)
@@ -240,18 +313,49 @@ static void read_transfer(struct parser *parser)
         return;
     check_transfer(parser);
     instruction->file.sending = instruction->verb == INSTRUCTION_PUT;
-    snprintf(parser->word, sizeof parser->word, qualified && !instruction->file.vm ? "'%s'" : "%s",
-             name);
+    snprintf(parser->word, sizeof parser->word,
+             qualified && instruction->file.system == INDFILE_TSO ? "'%s'" : "%s", name);
     if (!buf_failed(&words) && indfile_set_name(&instruction->file, parser->word))
         return;
-    if (instruction->file.vm)
+    if (instruction->file.system == INDFILE_VM)
         fail(parser, "Expected the name of one CMS file, such as PROFILE EXEC A.");
+    else if (instruction->file.system == INDFILE_CICS)
+        fail(parser, "Expected the name of one CICS queue: 1 to 8 letters, digits and @#$-_.");
     else
         fail(parser, "Expected the name of one data set, such as WORK.CNTL or "
                      "'SYS1.MACLIB(OPEN)'. A CMS file needs --system vm.");
 }
 
-static const char *const VERBS[] = {"help", "screen", "type", "get", "put"};
+static void read_listing(struct parser *parser)
+{
+    struct instruction *instruction = parser->instruction;
+    unsigned operands = 0;
+
+    for (; skip_to_operand(parser) && take_word(parser); operands++)
+        if (!parser->word[strspn(parser->word, "0123456789")])
+            instruction->listing = strtoull(parser->word, NULL, 10);
+    if (instruction->verb == INSTRUCTION_HELP)
+        return;
+    if (operands != 1 || instruction->listing == 0)
+        fail(parser, "Expected the id of one listing, as `listings` shows it.");
+    if (instruction->pdf && instruction->delete)
+        fail(parser, "Expected --pdf or --delete, and not both.");
+}
+
+static void read_submit(struct parser *parser)
+{
+    struct instruction *instruction = parser->instruction;
+
+    instruction->timeout_seconds = SUBMIT_SECONDS;
+    if (skip_to_operand(parser))
+        fail(parser,
+             "submit takes only options, and reads the deck from its input: submit < FILE.");
+    if (instruction->pdf && instruction->no_wait)
+        fail(parser, "With --no-wait there is no listing for --pdf.");
+}
+
+static const char *const VERBS[] = {"help", "screen", "type",     "get",
+                                    "put",  "submit", "listings", "listing"};
 
 const char *instruction_verb_name(enum instruction_verb verb)
 {
@@ -267,7 +371,7 @@ static bool read_verb(struct parser *parser)
             return (parser->instruction->verb = verb) != INSTRUCTION_HELP;
     return fail(parser,
                 "There is no shell here, and no command \"%.40s\". "
-                "There are get, put, type and screen.",
+                "There are get, put, type and screen; and submit, listings and listing.",
                 parser->word);
 }
 
@@ -282,8 +386,12 @@ bool instruction_parse(struct instruction *instruction, const char *line)
         return !instruction->error[0];
     if (instruction->verb == INSTRUCTION_GET || instruction->verb == INSTRUCTION_PUT)
         read_transfer(&parser);
-    else if (skip_to_operand(&parser) && instruction->verb == INSTRUCTION_SCREEN)
-        fail(&parser, "screen takes only options.");
+    else if (instruction->verb == INSTRUCTION_SUBMIT)
+        read_submit(&parser);
+    else if (instruction->verb == INSTRUCTION_LISTING)
+        read_listing(&parser);
+    else if (skip_to_operand(&parser) && instruction->verb != INSTRUCTION_TYPE)
+        fail(&parser, "%s takes only options.", VERBS[instruction->verb]);
     else if (instruction->verb == INSTRUCTION_TYPE)
         read_text(&parser);
     return !instruction->error[0];

@@ -1,0 +1,13 @@
+/* The printers as the card readers see them. A driver sees one through device.h. */
+#pragma once
+
+#include "gateway/session/batch/device.h"
+
+struct printers_state {
+    size_t count;
+    bool separators; /* their listings can be told apart, however closely they follow each other */
+    bool printing;
+    int disk_error; /* why a listing cannot be stored, or 0 */
+};
+
+struct printers_state printers_at(const struct batch_place *place);
