@@ -6,30 +6,42 @@
  */
 #pragma once
 
+#include "protocols/base/buf.h"
 #include "protocols/base/codepage.h"
-#include "protocols/base/span.h"
 
 enum { LABEL_SIZE = 80, LABEL_NAME_MAX = 17, LABEL_SERIAL_MAX = 6 };
+enum { LABEL_NAME_SIZE = 3 * LABEL_NAME_MAX + 1, LABEL_RECFM_SIZE = 5 };
 
-/* In ASCII, with `?` for what that lacks. */
 struct label {
-    char text[LABEL_SIZE + 1];
+    uint8_t bytes[LABEL_SIZE];
+    uint16_t text[LABEL_SIZE]; /* with `?` for a control, or a byte that is no character */
     bool ebcdic;
 };
 
 struct record_format {
-    char kind; /* 'F' fixed, 'V' variable or 'U' undefined; others in ASCII labels */
+    char kind;    /* F fixed, V variable or U undefined; in ASCII also D variable and S spanned */
+    char control; /* A or M if records have carriage control; in ASCII, M is CR and LF */
+    bool blocked, spanned;
+    bool ascii; /* as the labels are */
     unsigned lrecl, blksize;
+    unsigned offset; /* bytes before the first record of an ASCII block */
 };
 
 struct data_set {
-    char name[LABEL_NAME_MAX + 1], serial[LABEL_SERIAL_MAX + 1];
+    char name[LABEL_NAME_SIZE];       /* UTF-8 */
+    uint8_t serial[LABEL_SERIAL_MAX]; /* as VOL1 has it, whatever its code page */
     unsigned sequence, year, day;
     struct record_format format;
     uint64_t blocks;
 };
 
-/* False if the block is not a label. */
+/* Whether blanks and digits are where EBCDIC has them. */
+static inline bool codepage_is_ebcdic(const struct codepage *page)
+{
+    return page->unicode[0x40] == ' ' && page->unicode[0xF0] == '0';
+}
+
+/* Reads it in `page`, or else in ASCII. False if the block is not a label. */
 bool label_read(struct label *label, struct span block, const struct codepage *page);
 
 /* `start` is such as "VOL1" or "HDR". */
@@ -40,6 +52,12 @@ bool label_is_dummy(const struct label *label);
 
 /* Fills those members of `set` that this label speaks of. */
 void label_parse(const struct label *label, struct data_set *set);
+
+/* Appends the columns from `first`, counted from 1, as UTF-8 without the blanks at their end. */
+void label_append_text(const struct label *label, unsigned first, unsigned width, struct buf *out);
+
+/* As JCL has it, such as FB or VBSA. */
+const char *label_recfm(const struct record_format *format, char text[static LABEL_RECFM_SIZE]);
 
 /* Makes the label that `name` says: HDR1, HDR2, EOF1 or EOF2. */
 void label_write(uint8_t block[LABEL_SIZE], const char *name, const struct data_set *set,

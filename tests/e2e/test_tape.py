@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from support.gateway import TERMGATE
+from support.peers import need
 from support.system import TIMEOUT, wait_until
 from support.tape import MARK, image_of, make_image, tape, tool
 from support.terminal import PtyTerminal
@@ -45,6 +46,7 @@ def test_hetmap_and_hetget_read_an_unlabelled_tape():
 
 
 def test_mtdump_reads_odd_blocks_and_the_end_of_the_tape():
+    need("mtdump")
     tape("put", "t.tap", "noise", "--blksize", 40001)
     tape("put", "t.tap", "deck.jcl", "--text", "--blksize", 16000)
     dump = tool("mtdump", "t.tap")
@@ -69,7 +71,7 @@ def test_a_tape_from_hetinit_takes_data_sets_that_hetget_finds(options):
     assert Path("text").read_text().split() == TEXT.split()
     assert Path("binary").read_bytes() == NOISE
     assert tape("get", "t.het", 2, "--text").stdout.decode() == TEXT
-    assert b"HDR2  RECFM=F, LRECL=40, BLKSIZE=400" in tape("list", "t.het").stdout
+    assert b"HDR2  RECFM=FB, LRECL=40, BLKSIZE=400" in tape("list", "t.het").stdout
 
 
 @pytest.mark.parametrize("how", ["-z", "-b", "-s"], ids=["zlib", "bzip2", "chunks"])
@@ -304,7 +306,8 @@ def test_a_cut_dump_restores_what_it_can():
     os.truncate("t.aws", 30000)
     errors = tape("restore", "t.aws", 1, "copy", status=1).stderr
     assert b"offset 30000" in errors and b"noise is incomplete" in errors
-    assert Path("copy/noise").read_bytes()[:28000] == NOISE[:28000]
+    saved = Path("copy/noise.part").read_bytes()
+    assert len(saved) > 28000 and NOISE.startswith(saved) and os.listdir("copy") == ["noise.part"]
 
 
 @pytest.mark.parametrize("arguments, complaint", [

@@ -1,6 +1,6 @@
 /* Tape images and labels: reading gets ahead and stays inside, and what is added reads back. */
 #include "protocols/tape/izot.h"
-#include "protocols/tape/label.h"
+#include "protocols/tape/records.h"
 #include "tests/fuzz/fuzz.h"
 #include "tests/unit/memory_medium.h"
 
@@ -17,7 +17,24 @@ static void check_label(struct span block)
     if (!label_read(&label, block, &page))
         return;
     label_parse(&label, &set);
-    REQUIRE(strlen(label.text) == LABEL_SIZE && strlen(set.name) <= LABEL_NAME_MAX);
+    REQUIRE(strlen(set.name) < LABEL_NAME_SIZE);
+}
+
+static void check_records(struct span whole)
+{
+    for (const char *kind = "FVUDS"; *kind; kind++) {
+        const struct record_format format = {.kind = *kind, .lrecl = 7, .ascii = whole.len % 2};
+        struct span block = whole, piece;
+        enum record_step step = records_begin(&format, &block) ? RECORD_ENDED : RECORD_NONE;
+
+        while (step == RECORD_ENDED || step == RECORD_GOES_ON) {
+            size_t before = block.len;
+
+            step = records_take(&format, &block, &piece);
+            REQUIRE(piece.len <= before - block.len);
+            REQUIRE(block.len < before || step == RECORD_NONE || step == RECORD_MALFORMED);
+        }
+    }
 }
 
 static void read_to_end(struct izot *izot)
@@ -32,6 +49,7 @@ static void read_to_end(struct izot *izot)
         if (stopped)
             return;
         check_label(izot->block);
+        check_records(izot->block);
     }
 }
 

@@ -6,6 +6,8 @@
 #include <time.h>
 
 #include "gateway/commands/tape/report.h"
+#include "protocols/base/text_reader.h"
+#include "protocols/base/utf8.h"
 
 enum { FILES_IN_DATA_SET = 3 };
 
@@ -70,27 +72,44 @@ static bool place_data_set(struct appender *appender, const struct survey *surve
     return true;
 }
 
-/* The end of the path's last part, in the characters that a data set's name may have. */
-static void make_name(char name[LABEL_NAME_MAX + 1], const char *path)
+bool tape_is_name_character(uint32_t code, const struct codepage *page)
 {
-    size_t end = strlen(path), len = 0;
-    char backward[LABEL_NAME_MAX];
+    uint32_t capital = text_capital(code);
+    uint8_t byte;
 
-    while (end > 0 && path[end - 1] == '/')
-        end--;
-    for (; end > 0 && path[end - 1] != '/' && len < LABEL_NAME_MAX; end--) {
-        unsigned char letter = (unsigned char)path[end - 1];
+    if (code > 0 && code < 0x80)
+        return isalnum((int)code) || strchr(".@#$", (int)code);
+    return capital >= u'Ѐ' && capital <= u'Я' && codepage_encode(page, capital, &byte);
+}
 
-        if (letter < 0x80 && (isalnum(letter) || strchr(".@#$", letter)))
-            backward[len++] = (char)toupper(letter);
+static struct span last_part(const char *path)
+{
+    struct span part = span_of(NULL, 0);
+
+    for (struct span rest = span_of_text(path); rest.len > 0; span_split(&rest, 1)) {
+        struct span next = span_split_at(&rest, '/');
+
+        part = next.len > 0 ? next : part;
     }
-    while (len > 0 && backward[len - 1] == '.')
-        len--;
-    snprintf(name, LABEL_NAME_MAX + 1, "%s", len == 0 ? "FILE" : "");
-    for (size_t i = 0; i < len; i++) {
-        name[i] = backward[len - 1 - i];
-        name[i + 1] = '\0';
-    }
+    return part;
+}
+
+/* The end of the path's last part, in the characters that a data set's name may have. */
+static void make_name(char name[LABEL_NAME_SIZE], const char *path, const struct codepage *page)
+{
+    uint32_t letters[LABEL_NAME_MAX], code;
+    struct buf text = buf_over(name, LABEL_NAME_SIZE - 1);
+    size_t count = 0;
+
+    for (struct span part = last_part(path); utf8_take(&part, &code);)
+        if (tape_is_name_character(code, page))
+            letters[count++ % LABEL_NAME_MAX] = text_capital(code);
+    for (size_t i = count - MIN_OF(count, (size_t)LABEL_NAME_MAX); i < count; i++)
+        if (buf_len(&text) > 0 || letters[i % LABEL_NAME_MAX] != '.')
+            utf8_append(&text, letters[i % LABEL_NAME_MAX]);
+    if (buf_len(&text) == 0)
+        buf_append_text(&text, "FILE");
+    name[buf_len(&text)] = '\0';
 }
 
 static void describe_data_set(struct data_set *set, const struct tape_options *options)
@@ -99,7 +118,7 @@ static void describe_data_set(struct data_set *set, const struct tape_options *o
     struct tm today = {0};
 
     localtime_r(&now, &today);
-    make_name(set->name, options->name ? options->name : options->path);
+    make_name(set->name, options->name ? options->name : options->path, &options->page);
     set->sequence++;
     set->year = 1900 + (unsigned)today.tm_year;
     set->day = 1 + (unsigned)today.tm_yday;

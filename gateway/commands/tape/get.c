@@ -6,38 +6,18 @@
 #include "gateway/commands/tape/report.h"
 #include "gateway/commands/tape/tape.h"
 #include "protocols/base/utf8.h"
-
-enum { DESCRIPTOR_SIZE = 4, SEGMENT_GOES_ON = 0x0100 };
+#include "protocols/tape/records.h"
 
 struct getter {
     const struct tape_options *options;
     struct record_format format;
+    struct codepage page;
+    bool own_line_ends;    /* the text may have CR and LF, as in ASCII */
+    bool stream;           /* and only those end its lines */
+    bool after_cr, ended;  /* of the last character: it was CR; it ended a line */
     size_t column, blanks; /* the blanks are held back until something follows them */
     uint64_t replaced;
 };
-
-static void print_characters(struct getter *getter, struct span bytes)
-{
-    getter->column += bytes.len;
-    for (uint8_t byte; span_take_u8(&bytes, &byte);) {
-        uint32_t code = getter->options->page.unicode[byte];
-        uint8_t storage[4];
-        struct buf encoded = buf_over(storage, sizeof storage);
-
-        if (code == ' ') {
-            getter->blanks++;
-            continue;
-        }
-        for (; getter->blanks > 0; getter->blanks--)
-            putchar_unlocked(' ');
-        if (unicode_is_control(code) && code != '\t' && code != '\f')
-            code = UNICODE_REPLACEMENT;
-        getter->replaced += code == UNICODE_REPLACEMENT;
-        utf8_append(&encoded, code);
-        for (size_t i = 0; i < buf_len(&encoded); i++)
-            putchar_unlocked(storage[i]);
-    }
-}
 
 static void end_line(struct getter *getter)
 {
@@ -45,95 +25,143 @@ static void end_line(struct getter *getter)
     getter->column = getter->blanks = 0;
 }
 
-/* No record spans blocks, so the rest of a block is a line too. */
-static void print_fixed(struct getter *getter, struct span block, size_t lrecl)
+static void print_character(struct getter *getter, uint32_t code)
 {
-    while (block.len > 0) {
-        print_characters(getter, span_split(&block, lrecl));
-        end_line(getter);
+    uint8_t storage[4];
+    struct buf encoded = buf_over(storage, sizeof storage);
+
+    getter->column++;
+    if (code == ' ') {
+        getter->blanks++;
+        return;
     }
+    for (; getter->blanks > 0; getter->blanks--)
+        putchar_unlocked(' ');
+    if (unicode_is_control(code) && code != '\t' && code != '\f')
+        code = UNICODE_REPLACEMENT;
+    getter->replaced += code == UNICODE_REPLACEMENT;
+    utf8_append(&encoded, code);
+    for (size_t i = 0; i < buf_len(&encoded); i++)
+        putchar_unlocked(storage[i]);
 }
 
-/* The block and each record start with their length and two bytes of flags. */
-static bool print_variable(struct getter *getter, struct span block)
+/* DEC's systems fill the last block of a stream with NUL. */
+static void print_piece(struct getter *getter, struct span bytes)
 {
-    uint16_t length, flags;
+    for (uint8_t byte; span_take_u8(&bytes, &byte);) {
+        uint32_t code = getter->page.unicode[byte];
 
-    if (!span_take_u16(&block, &length) || !span_take_u16(&block, &flags) ||
-        length < DESCRIPTOR_SIZE)
-        return false;
-    block = span_split(&block, length - DESCRIPTOR_SIZE);
-    while (block.len > 0) {
-        if (!span_take_u16(&block, &length) || !span_take_u16(&block, &flags) ||
-            length < DESCRIPTOR_SIZE)
-            return false;
-
-        struct span record = span_split(&block, length - DESCRIPTOR_SIZE);
-        print_characters(getter, record);
-        if (record.len + DESCRIPTOR_SIZE < length)
-            return false;
-        if (!(flags & SEGMENT_GOES_ON))
+        if (getter->stream && code == '\0')
+            continue;
+        getter->ended = getter->own_line_ends && (code == '\r' || code == '\n');
+        if (!getter->ended)
+            print_character(getter, code);
+        else if (code == '\r' || !getter->after_cr)
             end_line(getter);
+        getter->after_cr = code == '\r';
     }
-    return true;
 }
 
-static bool print_block(struct getter *getter, struct span block)
+static bool print_records(struct getter *getter, struct span block)
+{
+    enum record_step step;
+    struct span piece;
+
+    if (!records_begin(&getter->format, &block))
+        return false;
+    do {
+        step = records_take(&getter->format, &block, &piece);
+        print_piece(getter, piece);
+        if (step != RECORD_ENDED || getter->stream)
+            continue;
+        if (!getter->ended)
+            end_line(getter);
+        getter->ended = getter->after_cr = false;
+    } while (step != RECORD_NONE && step != RECORD_MALFORMED);
+    return step == RECORD_NONE;
+}
+
+/* RT-11 and Unix cut a text into blocks as it is, and their labels may not say so. */
+static bool is_stream(const struct record_format *format, struct span first_block)
+{
+    bool has_records = records_are_readable(format) && format->kind != 'U' &&
+                       (format->kind != 'F' || format->lrecl < format->blksize);
+
+    return format->control == 'M' ||
+           (!has_records && memchr(first_block.data, '\n', first_block.len));
+}
+
+/* An option overrules the labels, and they overrule the default. */
+static void choose_format(struct getter *getter, struct span first_block)
+{
+    const struct tape_options *options = getter->options;
+    struct record_format *format = &getter->format;
+    struct label label;
+
+    if (label_read(&label, first_block, &options->page) && !label.ebcdic)
+        format->ascii = true;
+    getter->page = options->page;
+    if (format->ascii && !options->has_page)
+        codepage_load(&getter->page, "ASCII");
+    getter->own_line_ends = !codepage_is_ebcdic(&getter->page);
+    getter->stream = getter->own_line_ends && options->lrecl == 0 && is_stream(format, first_block);
+    if (options->lrecl == 0 && records_are_readable(format))
+        return;
+    format->kind = getter->stream ? 'U' : 'F';
+    format->lrecl = options->lrecl > 0 ? options->lrecl : TAPE_LRECL;
+}
+
+static bool print_block(struct getter *getter, struct span block, bool first)
 {
     if (block.len == 0)
         return true;
-    if (!getter->options->text)
+    if (!getter->options->text) {
         fwrite(block.data, 1, block.len, stdout);
-    else if (getter->format.kind == 'V')
-        return print_variable(getter, block);
+        return true;
+    }
+    if (first)
+        choose_format(getter, block);
+    return print_records(getter, block);
+}
+
+static void report_replaced(const struct getter *getter)
+{
+    if (codepage_is_ebcdic(&getter->page))
+        report("note: %" PRIu64 " bytes are not text in code page %03u, and became U+FFFD",
+               getter->replaced, getter->page.number);
     else
-        print_fixed(getter, block, getter->format.kind == 'F' ? getter->format.lrecl : block.len);
-    return true;
+        report("note: %" PRIu64 " bytes are not text, and became U+FFFD; --codepage names the "
+               "tape's character set, such as KOI8-R",
+               getter->replaced);
 }
 
 static bool print_file(struct getter *getter, struct reel *reel)
 {
-    enum image_item item;
+    enum image_item item = IMAGE_BLOCK;
 
     reel->quiet = isatty(STDOUT_FILENO);
     report_clear();
-    do {
+    for (bool first = true; item == IMAGE_BLOCK && !ferror(stdout); first = false) {
         item = reel_read(reel);
-        if (!print_block(getter, reel->izot.block) && item == IMAGE_BLOCK)
+        if (!print_block(getter, reel->izot.block, first) && item == IMAGE_BLOCK)
             return report("%s: block %" PRIu64 " does not hold the variable records that its "
                           "label promises; --lrecl reads it as fixed ones",
                           reel->path, reel->blocks);
-    } while (item == IMAGE_BLOCK && !ferror(stdout));
+    }
     if (getter->column > 0)
         end_line(getter);
     if (getter->replaced > 0)
-        report("note: %" PRIu64 " bytes are not text in code page %03u, and became U+FFFD",
-               getter->replaced, getter->options->page.number);
+        report_replaced(getter);
     return item == IMAGE_MARK && !reel->flawed;
-}
-
-/* An option overrules the labels, and they overrule the default. */
-static struct record_format format_for(const struct tape_options *options,
-                                       struct record_format labelled)
-{
-    bool usable = labelled.kind == 'V' || labelled.kind == 'U' ||
-                  (labelled.kind == 'F' && labelled.lrecl > 0);
-
-    if (options->lrecl == 0 && usable)
-        return labelled;
-    return (struct record_format){.kind = 'F',
-                                  .lrecl = options->lrecl > 0 ? options->lrecl : TAPE_LRECL};
 }
 
 bool tape_get(const struct tape_options *options)
 {
     struct data_set set = {0};
     struct reel reel;
-    bool done =
-        reel_open(&reel, options->image, IMAGE_FILE_READ) &&
-        reel_seek(&reel, options->file, &options->page, &set) &&
-        print_file(&(struct getter){.options = options, .format = format_for(options, set.format)},
-                   &reel);
+    bool done = reel_open(&reel, options->image, IMAGE_FILE_READ) &&
+                reel_seek(&reel, options->file, &options->page, &set) &&
+                print_file(&(struct getter){.options = options, .format = set.format}, &reel);
 
     reel_close(&reel);
     return done;

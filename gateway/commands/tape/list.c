@@ -5,7 +5,7 @@
 #include "gateway/commands/tape/report.h"
 #include "gateway/commands/tape/tape.h"
 
-enum { LABELS_SHOWN_MAX = 20 };
+enum { LABELS_SHOWN_MAX = 20, LABEL_ID_SIZE = 4 };
 
 struct tally {
     uint64_t blocks, bytes;
@@ -29,29 +29,37 @@ static void count_block(struct tally *tally, struct span block, const struct cod
     tally->blocks++;
 }
 
+static void print_columns(const struct label *label, unsigned first, unsigned width)
+{
+    char storage[3 * LABEL_SIZE];
+    struct buf text = buf_over(storage, sizeof storage);
+
+    label_append_text(label, first, width, &text);
+    fwrite(storage, 1, buf_len(&text), stdout);
+}
+
 static void print_label(const struct label *label)
 {
     struct data_set set = {0};
-    const char *rest = &label->text[4];
-    int len = LABEL_SIZE - 4;
+    char recfm[LABEL_RECFM_SIZE];
 
     label_parse(label, &set);
-    printf("  %.4s  ", label->text);
+    fputs("  ", stdout);
+    print_columns(label, 1, LABEL_ID_SIZE);
+    fputs("  ", stdout);
     if (label_is_dummy(label)) {
-        puts("no data set yet");
+        fputs("no data set yet", stdout);
     } else if (set.year > 0) {
         printf("data set %u, %s, created %u.%03u", set.sequence, set.name, set.year, set.day);
         if (label_is(label, "EO"))
             printf(", %" PRIu64 " block%s", set.blocks, plural(set.blocks));
-        putchar('\n');
     } else if (set.format.kind) {
-        printf("RECFM=%c, LRECL=%u, BLKSIZE=%u\n", set.format.kind, set.format.lrecl,
+        printf("RECFM=%s, LRECL=%u, BLKSIZE=%u", label_recfm(&set.format, recfm), set.format.lrecl,
                set.format.blksize);
     } else {
-        while (len > 0 && rest[len - 1] == ' ')
-            len--;
-        printf("%.*s\n", len, rest);
+        print_columns(label, LABEL_ID_SIZE + 1, LABEL_SIZE - LABEL_ID_SIZE);
     }
+    putchar('\n');
 }
 
 static void print_file(unsigned number, const struct tally *tally)

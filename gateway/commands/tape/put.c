@@ -89,8 +89,9 @@ static struct record_format format_for(const struct tape_options *options)
     unsigned lrecl = options->lrecl == 0 && options->text ? TAPE_LRECL : options->lrecl;
     unsigned usual = lrecl > 0 ? MAX_OF(TAPE_BLKSIZE / lrecl, 1) * lrecl : TAPE_BLKSIZE;
 
-    return (struct record_format){lrecl > 0 ? 'F' : 'U', lrecl,
-                                  options->blksize > 0 ? options->blksize : usual};
+    return (struct record_format){.kind = lrecl > 0 ? 'F' : 'U',
+                                  .lrecl = lrecl,
+                                  .blksize = options->blksize > 0 ? options->blksize : usual};
 }
 
 static bool put_from(const struct tape_options *options, int fd)

@@ -25,17 +25,20 @@ static void remove_leftovers(void)
         unlink(new_image);
 }
 
+static void (*clean_up)(void);
+
 static void on_signal(int number)
 {
-    remove_leftovers();
+    clean_up();
     signal(number, SIG_DFL);
     raise(number);
 }
 
-static void catch_signals(void)
+void reel_on_signal(void (*handler)(void))
 {
     static const int SIGNALS[] = {SIGHUP, SIGINT, SIGPIPE, SIGTERM};
 
+    clean_up = handler;
     signal(SIGXFSZ, SIG_IGN);
     for (size_t i = 0; i < COUNT_OF(SIGNALS); i++)
         if (signal(SIGNALS[i], on_signal) == SIG_IGN)
@@ -55,7 +58,7 @@ bool reel_open(struct reel *reel, const char *path, enum image_access access)
     if (reel->file->created)
         new_image = path;
     if (writable)
-        catch_signals();
+        reel_on_signal(remove_leftovers);
     return true;
 }
 

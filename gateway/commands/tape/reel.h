@@ -49,3 +49,7 @@ bool reel_begin(struct reel *reel);
 bool reel_write(struct reel *reel, struct span block);
 bool reel_mark(struct reel *reel);
 bool reel_commit(struct reel *reel);
+
+/* Has `handler` clean up before a signal ends the command. A reel that is written does this itself.
+ */
+void reel_on_signal(void (*handler)(void));

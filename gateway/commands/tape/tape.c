@@ -10,6 +10,7 @@
 #include "gateway/commands/tape/report.h"
 #include "gateway/config/spelling.h"
 #include "protocols/base/text.h"
+#include "protocols/base/utf8.h"
 #include "protocols/tape/image.h"
 #include "protocols/tape/label.h"
 
@@ -36,7 +37,7 @@ static const struct action {
     {"list", "IMAGE", "Bc", false, false, tape_list},
     {"put", "IMAGE FILE", "tlbcen", false, true, tape_put},
     {"get", "IMAGE N", "tlc", true, false, tape_get},
-    {"dump", "IMAGE DIR", "n", false, true, tape_dump},
+    {"dump", "IMAGE DIR", "cn", false, true, tape_dump},
     {"restore", "IMAGE N DIR", "", true, true, tape_restore},
     {"convert", "IN OUT", "f", false, true, tape_convert},
 };
@@ -64,14 +65,24 @@ static enum exit_status read_encoding(struct tape_options *options, const char *
     return EXIT_DONE;
 }
 
-static enum exit_status read_name(struct tape_options *options, const char *name)
+static bool is_name(const char *name, const struct codepage *page)
 {
-    size_t len = strspn(name, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789.@#$");
+    struct span rest = span_of_text(name);
+    size_t len = 0;
 
-    if (len == 0 || len > LABEL_NAME_MAX || name[len])
-        return command_misused(NAME, "--name is '%s', not 1 to 17 letters, digits and .@#$", name);
-    options->name = name;
-    return EXIT_DONE;
+    for (uint32_t code; utf8_take(&rest, &code); len++)
+        if (!tape_is_name_character(code, page))
+            return false;
+    return len > 0 && len <= LABEL_NAME_MAX;
+}
+
+static enum exit_status read_codepage(struct tape_options *options, const char *name)
+{
+    options->has_page = true;
+    if (codepage_load_ebcdic(&options->page, name) ||
+        (codepage_load(&options->page, name) && options->page.unicode['\n'] == '\n'))
+        return EXIT_DONE;
+    return command_misused(NAME, "unknown code page '%s'; try 037, 500, 1047 or dkoi", name);
 }
 
 static enum exit_status read_option(struct tape_options *options, int letter, const char *value)
@@ -86,10 +97,8 @@ static enum exit_status read_option(struct tape_options *options, int letter, co
     if (letter == 'e')
         return read_encoding(options, value);
     if (letter == 'n')
-        return read_name(options, value);
-    if (letter == 'c' && !codepage_load_ebcdic(&options->page, value))
-        return command_misused(NAME, "unknown code page '%s'; try 037, 500, 1047 or dkoi", value);
-    return EXIT_DONE;
+        options->name = value;
+    return letter == 'c' ? read_codepage(options, value) : EXIT_DONE;
 }
 
 static enum exit_status check_options(const struct tape_options *options,
@@ -107,6 +116,11 @@ static enum exit_status check_options(const struct tape_options *options,
     if (lrecl > 0 && options->blksize % lrecl != 0)
         return command_misused(NAME, "--blksize %u is not a multiple of the record length, %u",
                                options->blksize, lrecl);
+    if (options->name && !is_name(options->name, &options->page))
+        return command_misused(NAME, "--name is '%s', not 1 to 17 letters, digits and .@#$",
+                               options->name);
+    if (action->has_path && !codepage_is_ebcdic(&options->page))
+        return command_misused(NAME, "%s writes only in EBCDIC code pages", action->name);
     if (options->encoding && !options->text)
         return command_misused(NAME, "--encoding goes with --text");
     if (action->run == tape_get && options->lrecl > 0 && !options->text)
@@ -148,8 +162,9 @@ static enum exit_status run(int argc, char **argv)
     const struct action *action = find_action(argc > 1 ? argv[1] : "");
     struct tape_options options = {0};
 
-    if (!action || read_option(&options, 'c', "037") != EXIT_DONE)
+    if (!action || read_codepage(&options, "037") != EXIT_DONE)
         return EXIT_USAGE;
+    options.has_page = false;
     for (int letter, index; (letter = getopt_long(argc, argv, ":", OPTIONS, &index)) != -1;) {
         if (letter == '?' || letter == ':')
             return command_bad_option(argv, letter);
@@ -182,10 +197,11 @@ const struct command tape_command = {
         "image, and write labels on a tape that has them. 'get' writes to standard output.\n"
         "N counts files as 'list' does. A write that fails leaves the image as it was.\n\n"
         "  --blocks      show each block, with its CRC and LRC in octal\n"
-        "  --text        lines here are EBCDIC records on the tape\n"
+        "  --text        lines here are records on the tape\n"
         "  --lrecl N     the length of a record; for text 80, or what the labels say\n"
         "  --blksize N   the length of a block, up to 65535; 8000, cut to whole records\n"
-        "  --codepage P  the tape's code page, such as 500, 1047 or dkoi; 037\n"
+        "  --codepage P  the tape's code page, such as 500, 1047 or dkoi; 037. To read an\n"
+        "                ASCII tape, also ASCII or such as KOI8-R; ASCII labels mean ASCII\n"
         "  --encoding E  that of FILE, if it is neither UTF-8 nor UTF-16, such as CP1251\n"
         "  --name NAME   the data set's name in the labels; made from FILE or DIR\n"
         "  --force       replace OUT\n",
