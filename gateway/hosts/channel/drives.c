@@ -3,12 +3,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
-#include <uv.h>
 
 #include "gateway/config/channel.h"
 #include "gateway/hosts/channel/image_file.h"
 #include "gateway/log/log.h"
 #include "gateway/log/trace.h"
+#include "gateway/log/work.h"
 #include "protocols/channel/tape_commands.h"
 
 enum { MEGABYTE = 1000 * 1000, FAULTS_LOGGED_MAX = 10 };
@@ -27,7 +27,7 @@ struct drives {
     struct host *host; /* NULL once closed */
     const struct drives_events *events;
     void *owner;
-    uv_work_t work;
+    struct work work;
     bool working, wants_mount, wants_command;
     uint16_t states[UNIT_ADDRESSES];
 
@@ -44,7 +44,7 @@ struct drives {
 
 static void next_operation(struct drives *drives);
 
-static struct drives *drives_of(uv_work_t *work)
+static struct drives *drives_of(struct work *work)
 {
     return CONTAINER_OF(work, struct drives, work);
 }
@@ -83,7 +83,7 @@ static void load(struct drive *drive, const struct tape_settings *tape)
 }
 
 /* All that go are closed before any is opened, so that two drives can swap their tapes. */
-static void mount_on_pool(uv_work_t *work)
+static void mount_on_pool(struct work *work)
 {
     struct drives *drives = drives_of(work);
     const struct tape_settings *tapes = drives->settings->tapes;
@@ -141,7 +141,7 @@ static bool is_fresh(const struct drives *drives, uint8_t address)
     return false;
 }
 
-static void on_mounted(uv_work_t *work, int status UNUSED)
+static void on_mounted(struct work *work)
 {
     struct drives *drives = drives_of(work);
 
@@ -161,7 +161,7 @@ static struct drive *drive_for_command(struct drives *drives)
     return NULL;
 }
 
-static void command_on_pool(uv_work_t *work)
+static void command_on_pool(struct work *work)
 {
     struct drives *drives = drives_of(work);
     struct drive *drive = drive_for_command(drives);
@@ -199,7 +199,7 @@ static void report_command(struct drives *drives)
                    drives->address, tape_command_name(drives->command), len);
 }
 
-static void on_command_done(uv_work_t *work, int status UNUSED)
+static void on_command_done(struct work *work)
 {
     struct drives *drives = drives_of(work);
 
@@ -212,22 +212,22 @@ static void on_command_done(uv_work_t *work, int status UNUSED)
     next_operation(drives);
 }
 
-static void close_on_pool(uv_work_t *work)
+static void close_on_pool(struct work *work)
 {
     for (size_t i = 0; i < CHANNEL_TAPES_MAX; i++)
         unload(&drives_of(work)->drives[i]);
 }
 
-static void on_closed(uv_work_t *work, int status UNUSED)
+static void on_closed(struct work *work)
 {
     config_release(drives_of(work)->whole);
     free(drives_of(work));
 }
 
-static void queue(struct drives *drives, uv_work_cb on_pool, uv_after_work_cb on_loop)
+static void queue(struct drives *drives, work_step *on_pool, work_step *on_loop)
 {
     drives->working = true;
-    uv_queue_work(uv_default_loop(), &drives->work, on_pool, on_loop);
+    work_start(&drives->work, WORK_FILE, on_pool, on_loop);
 }
 
 static void next_operation(struct drives *drives)
