@@ -32,8 +32,6 @@ struct trunk {
     } second; /* a connection that came while the first lived */
 };
 
-static unsigned open_trunks;
-
 static struct log_subject subject_of(const struct trunk *trunk, const char *address)
 {
     return (struct log_subject){.host = trunk->host->config->name, .address = address};
@@ -168,25 +166,24 @@ static void on_second_waited(void *owner)
     admit(trunk, fd, &trunk->second.peer, false);
 }
 
-static bool listen_for_host(struct trunk *trunk)
+static void listen_for_host(struct trunk *trunk)
 {
-    struct buf logged_already = buf_with_cap(0);
-
-    if (!trunk_ports_configure(trunk->host->whole, &logged_already))
-        return false;
+    list_remove(&trunk->answerer.link);
     trunk->answerer = (struct trunk_answerer){
         .address = trunk->host->config->listen, .accepted = on_accepted, .owner = trunk};
     trunk_ports_answer(&trunk->answerer);
-    host_set_state(trunk->host, HOST_DOWN, "it has not dialled in yet");
-    return true;
 }
 
 static bool reach_out(struct trunk *trunk)
 {
     const struct host_config *config = trunk->host->config;
 
-    if (config->listens)
-        return !list_is_empty(&trunk->answerer.link) || listen_for_host(trunk);
+    if (config->listens) {
+        listen_for_host(trunk);
+        if (!trunk->stream)
+            host_set_state(trunk->host, HOST_DOWN, "it has not dialled in yet");
+        return true;
+    }
     trunk->stream = stream_dial(&config->address, config->tls, &STREAM_EVENTS, trunk);
     return trunk->stream != NULL;
 }
@@ -224,7 +221,8 @@ void trunk_reconfigure(struct trunk *trunk, const struct host_config *old)
     trunk->delay_ms = FIRST_DELAY_MS;
     if (!same_way(old, config)) {
         list_remove(&trunk->answerer.link);
-        trunk_ports_configure(trunk->host->whole, &(struct buf){0});
+        if (config->listens)
+            listen_for_host(trunk);
         trunk_drop(trunk, "its address has changed");
     } else if (trunk->stream && config->listens && !is_allowed(config, &trunk->peer)) {
         trunk_drop(trunk, "its address is no longer among \"allow\"");
@@ -251,7 +249,6 @@ struct trunk *trunk_open(struct host *host, const struct trunk_events *events, v
                             .delay_ms = FIRST_DELAY_MS,
                             .second = {.fd = -1, .timer = timer_new(on_second_waited, trunk)}};
     list_init(&trunk->answerer.link);
-    open_trunks++;
     if (trunk->retry && trunk->second.timer && reach_out(trunk))
         return trunk;
     trunk_close(trunk);
@@ -263,8 +260,6 @@ void trunk_close(struct trunk *trunk)
     if (!trunk)
         return;
     list_remove(&trunk->answerer.link);
-    if (--open_trunks == 0)
-        trunk_ports_close();
     stream_close(trunk->stream);
     timer_free(trunk->retry);
     timer_free(trunk->second.timer);

@@ -19,7 +19,7 @@ struct trunk_events {
     void (*down)(void *owner);
 };
 
-/* NULL without memory, or if `listen` cannot be bound, which is logged. */
+/* NULL without memory. A `listen` port has been bound by trunk_ports_configure(). */
 struct trunk *trunk_open(struct host *host, const struct trunk_events *events, void *owner);
 
 /* What was written is still sent. Takes NULL. */
