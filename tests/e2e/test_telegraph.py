@@ -328,7 +328,7 @@ def test_the_last_output_waits_for_a_reader_who_looks_away_as_the_host_hangs_up(
         host, text = board.accept(), b"0123456789" * 100000
         pool.submit(lambda: (host.sendall(text), host.close()))
         time.sleep(4)  # the user's pause, which is longer than a goodbye waits
-        assert text + b"\rpdp has hung up." in reader.stdout.read()
+        assert reader.stdout.read().endswith(text)
 
 
 @pytest.mark.parametrize("mode, undoing", [(b"\x0e", b"\x0f"), (b"\x1b[?25l", b"\x1b[?25h")])

@@ -1,354 +1,258 @@
-/*
- * The one channel of an ssh connection. It offers a terminal, or the gateway's own commands: no
- * shell, forwarding or subsystem.
- */
-#include <stdio.h>
+#include "gateway/clients/ssh/channel.h"
+
 #include <stdlib.h>
 
-#include "gateway/clients/ssh/internal.h"
+#include "gateway/viewers/ansi/ansi_viewer.h"
 #include "gateway/viewers/command/command.h"
 
-/* The pty request has no other readers than the deprecated ones when it comes as a message. */
-#pragma GCC diagnostic ignored "-Wdeprecated-declarations"
-
-/* libssh opens its window to 1.25 MB when half is left, and does not hold a peer to it. */
-enum { UNREAD_MAX = 2 * 1024 * 1024, INPUT_PIECE = 16 * 1024 };
-
-/* libssh never shrinks a buffer, so each client's largest backlog counts for as long as it stays.
- */
-enum { UNREAD_FREE = 128 * 1024, UNREAD_IN_ALL_MAX = 32 * 1024 * 1024 };
-static size_t unread_in_all;
-
-static bool may_leave_unread(struct ssh_connection *connection, size_t len)
-{
-    if (len <= UNREAD_FREE || len <= connection->most_unread)
-        return true;
-    unread_in_all += len - connection->most_unread;
-    connection->most_unread = len;
-    return len <= UNREAD_MAX && unread_in_all <= UNREAD_IN_ALL_MAX;
-}
-
-static int on_data(ssh_session session UNUSED, ssh_channel channel UNUSED, void *data, uint32_t len,
+static int on_data(ssh_session session UNUSED, ssh_channel raw UNUSED, void *data, uint32_t len,
                    int is_stderr, void *owner)
 {
-    struct ssh_connection *connection = owner;
+    struct session_channel *channel = owner;
 
-    if (is_stderr || !connection->client)
+    if (is_stderr || channel->ended)
         return (int)len;
-    connection->noted = true;
-    connection->unread = 0;
-    if (buf_len(&connection->inbox) < INPUT_PIECE &&
-        buf_append(&connection->inbox, span_of(data, len)))
-        return (int)len;
-    connection->unread = len;
-    connection->broken |= !may_leave_unread(connection, len) || buf_failed(&connection->inbox);
-    return 0;
+    return ssh_flow_receive(&channel->flow, span_of(data, len));
 }
 
-static void on_close(ssh_session session UNUSED, ssh_channel channel UNUSED, void *owner)
+static void on_eof(ssh_session session UNUSED, ssh_channel raw UNUSED, void *owner)
 {
-    struct ssh_connection *connection = owner;
-
-    connection->peer_closed = connection->noted = true;
+    ((struct session_channel *)owner)->input_ended = true;
 }
 
-static void on_eof(ssh_session session UNUSED, ssh_channel channel UNUSED, void *owner)
+static void on_close(ssh_session session UNUSED, ssh_channel raw UNUSED, void *owner)
 {
-    struct ssh_connection *connection = owner;
+    struct session_channel *channel = owner;
 
-    connection->input_ended = connection->noted = true;
+    channel->peer_closed = channel->flow.closed = true;
 }
 
-static bool open_channel(struct ssh_connection *connection, ssh_message message)
+static void on_signal(ssh_session session UNUSED, ssh_channel raw UNUSED, const char *signal,
+                      void *owner)
 {
-    if (connection->channel || ssh_message_subtype(message) != SSH_CHANNEL_SESSION)
-        return false;
-    connection->inbox = buf_with_cap(UNREAD_MAX + INPUT_PIECE);
-    connection->outbox = buf_with_cap(STREAM_QUEUE_MAX);
-    connection->messages = buf_with_cap(STREAM_QUEUE_MAX);
-    connection->callbacks =
-        (struct ssh_channel_callbacks_struct){.userdata = connection,
+    ((struct session_channel *)owner)->interrupts |= strcmp(signal, "INT") == 0;
+}
+
+struct session_channel *session_channel_open(struct ssh_transport *transport, ssh_message message)
+{
+    struct session_channel *channel = calloc(1, sizeof *channel);
+    ssh_channel raw = channel ? ssh_message_channel_request_open_reply_accept(message) : NULL;
+
+    if (!raw) {
+        free(channel);
+        return NULL;
+    }
+    ssh_flow_init(&channel->flow, transport, raw);
+    channel->callbacks =
+        (struct ssh_channel_callbacks_struct){.userdata = channel,
                                               .channel_data_function = on_data,
                                               .channel_eof_function = on_eof,
-                                              .channel_close_function = on_close};
-    ssh_callbacks_init(&connection->callbacks);
-    connection->channel = ssh_message_channel_request_open_reply_accept(message);
-    connection->broken |=
-        !connection->channel ||
-        ssh_set_channel_callbacks(connection->channel, &connection->callbacks) != SSH_OK;
-    return true;
+                                              .channel_close_function = on_close,
+                                              .channel_signal_function = on_signal};
+    ssh_callbacks_init(&channel->callbacks);
+    transport->broken |= ssh_set_channel_callbacks(raw, &channel->callbacks) != SSH_OK;
+    return channel;
 }
 
-static void note_window(struct ssh_connection *connection, ssh_message message)
+static bool is_busy(const void *owner)
 {
-    connection->window = (struct window){(unsigned)ssh_message_channel_request_pty_width(message),
-                                         (unsigned)ssh_message_channel_request_pty_height(message)};
-    connection->resized = true;
+    const struct session_channel *channel = owner;
+
+    return ssh_flow_has_output(&channel->flow) || ssh_transport_is_full(channel->flow.transport);
 }
 
-static bool grant(struct ssh_connection *connection, ssh_message message)
+/* Another channel's writes, and libssh's own replies, keep a viewer waiting as its own writes do.
+ */
+static bool report_busy(const void *owner)
 {
-    switch (ssh_message_subtype(message)) {
-    case SSH_CHANNEL_REQUEST_PTY:
-        snprintf(connection->terminal_type, sizeof connection->terminal_type, "%s",
-                 ssh_message_channel_request_pty_term(message));
-        connection->has_pty = true;
-        note_window(connection, message);
-        return true;
-    case SSH_CHANNEL_REQUEST_WINDOW_CHANGE:
-        note_window(connection, message);
-        return true;
-    case SSH_CHANNEL_REQUEST_SHELL:
-        if (connection->started)
-            return false;
-        connection->started = true;
-        return true;
-    case SSH_CHANNEL_REQUEST_EXEC:
-        if (connection->started || !ssh_message_channel_request_command(message))
-            return false;
-        connection->command_line =
-            strndup(ssh_message_channel_request_command(message), INSTRUCTION_LINE_MAX);
-        connection->started = connection->command_line != NULL;
-        return connection->started;
-    default:
-        return false;
-    }
+    struct session_channel *channel = (struct session_channel *)owner;
+    bool busy = is_busy(channel);
+
+    channel->was_busy |= busy;
+    return busy;
 }
 
-int ssh_channel_on_request(ssh_session session UNUSED, ssh_message message, void *owner)
+static void on_write(void *owner, struct span bytes)
 {
-    struct ssh_connection *connection = owner;
-
-    connection->noted = true;
-    if (ssh_message_type(message) == SSH_REQUEST_CHANNEL_OPEN)
-        return !open_channel(connection, message);
-    if (ssh_message_type(message) != SSH_REQUEST_CHANNEL || !grant(connection, message))
-        return 1;
-    ssh_message_channel_request_reply_success(message);
-    return 0;
+    ssh_flow_write(&((struct session_channel *)owner)->flow, bytes);
+    report_busy(owner);
 }
 
-/* libssh would buffer a whole window, so it gets nothing while its socket is full. */
-static struct span send_some(struct ssh_connection *connection, const struct buf *box,
-                             struct span bytes)
+static void on_say(void *owner, struct span text)
 {
-    uint32_t len = (uint32_t)MIN_OF(bytes.len, ssh_channel_window_size(connection->channel));
-
-    if (len == 0 || connection->broken || connection->peer_closed ||
-        ssh_connection_socket_full(connection))
-        return bytes;
-    int sent = box == &connection->messages
-                   ? ssh_channel_write_stderr(connection->channel, bytes.data, len)
-                   : ssh_channel_write(connection->channel, bytes.data, len);
-    connection->broken |= sent == SSH_ERROR;
-    span_split(&bytes, sent > 0 ? (size_t)sent : 0);
-    return bytes;
+    ssh_flow_write_error(&((struct session_channel *)owner)->flow, text);
+    report_busy(owner);
 }
 
-static bool send_box(struct ssh_connection *connection, struct buf *box)
+static void on_pause(void *owner, bool paused)
 {
-    struct span waiting = buf_span(box);
+    struct session_channel *channel = owner;
 
-    if (waiting.len > 0)
-        buf_consume(box, waiting.len - send_some(connection, box, waiting).len);
-    return buf_len(box) == 0;
+    channel->paused = paused;
+    ssh_transport_wake(channel->flow.transport);
 }
 
-static bool has_output(const struct ssh_connection *connection)
+static void on_command_finished(void *owner, enum remote_command_status status)
 {
-    return buf_len(&connection->outbox) > 0 || buf_len(&connection->messages) > 0;
+    struct session_channel *channel = owner;
+
+    if (!channel->finished)
+        channel->exit_status = status;
+    channel->finished = true;
+    ssh_transport_wake(channel->flow.transport);
 }
 
-static bool send_waiting(struct ssh_connection *connection)
+static void on_viewer_finished(void *owner, bool failed)
 {
-    return send_box(connection, &connection->outbox) && send_box(connection, &connection->messages);
+    on_command_finished(owner, failed ? REMOTE_COMMAND_FAILED : REMOTE_COMMAND_DONE);
 }
 
-void ssh_channel_say_goodbye(struct ssh_connection *connection)
+static struct ansi_viewer *open_viewer(struct session_channel *channel)
 {
-    if (connection->said_goodbye || !send_waiting(connection))
+    static const struct console_ops OPS = {.write = on_write,
+                                           .busy = report_busy,
+                                           .pause = on_pause,
+                                           .finish = on_viewer_finished,
+                                           .aside = on_say};
+    const struct ssh_requests *requests = &channel->requests;
+    const struct console_traits traits = {
+        .type = requests->terminal_type,
+        .locale = requests->locale[0] ? requests->locale : NULL,
+        .software = ssh_get_clientbanner(channel->flow.transport->session),
+        .window = requests->window,
+        .watch = ssh_requests_watch(requests)};
+
+    return ansi_viewer_open(channel->client, &traits, &OPS, channel);
+}
+
+void session_channel_start(struct session_channel *channel, struct client *client)
+{
+    static const struct remote_command_ops OPS = {.write = on_write,
+                                                  .say = on_say,
+                                                  .busy = report_busy,
+                                                  .pause = on_pause,
+                                                  .finish = on_command_finished};
+    struct ssh_requests *requests = &channel->requests;
+
+    channel->client = client;
+    if (requests->command_line && !ssh_requests_watch(requests))
+        channel->command =
+            remote_command_new(client, requests->command_line, requests->has_pty, &OPS, channel);
+    else
+        channel->ansi = open_viewer(channel);
+    if (!channel->ansi && !channel->command)
+        client_dismiss(client, true, OUT_OF_MEMORY);
+}
+
+void session_channel_refuse(struct session_channel *channel, const char *sentence)
+{
+    on_say(channel, span_of_text(sentence));
+    on_say(channel, span_of_text(channel->requests.has_pty ? "\r\n" : "\n"));
+    on_viewer_finished(channel, true);
+    session_channel_end(channel, NULL);
+}
+
+/* If we hung up instead, OpenSSH would drop the output that it holds, and yet exit with our status.
+ */
+static void say_goodbye(struct session_channel *channel)
+{
+    if (channel->flow.closed)
         return;
-    connection->said_goodbye = true;
-    ssh_channel_request_send_exit_status(connection->channel, connection->exit_status);
-    ssh_channel_close(connection->channel);
+    channel->flow.closed = true;
+    ssh_channel_request_send_exit_status(channel->flow.channel, channel->exit_status);
+    ssh_channel_close(channel->flow.channel);
 }
 
-static bool client_busy(const void *owner)
+static void give_input(struct session_channel *channel)
 {
-    const struct ssh_connection *connection = owner;
+    uint8_t storage[SSH_FLOW_PIECE];
+    struct span piece = ssh_flow_peek(&channel->flow, storage);
 
-    return has_output(connection) || ssh_connection_socket_full(connection);
+    if (channel->command)
+        piece.len = remote_command_input(channel->command, piece);
+    else
+        ansi_viewer_input(channel->ansi, piece);
+    ssh_flow_consume(&channel->flow, piece.len);
 }
 
-/* After anything that may send: libssh's own replies keep the viewer waiting as its writes do. */
-static void note_if_busy(struct ssh_connection *connection)
+static void pass_on_requests(struct session_channel *channel)
 {
-    connection->was_busy |= client_busy(connection);
+    struct ssh_requests *requests = &channel->requests;
+    bool resized = requests->resized, breaks = requests->breaks, interrupts = channel->interrupts;
+
+    requests->resized = requests->breaks = channel->interrupts = false;
+    if (resized)
+        ansi_viewer_resize(channel->ansi, requests->window);
+    if (breaks)
+        ansi_viewer_interrupt(channel->ansi, SESSION_BREAK);
+    if (interrupts)
+        ansi_viewer_interrupt(channel->ansi, SESSION_INTERRUPT);
 }
 
-static void enqueue(struct ssh_connection *connection, struct buf *box, struct span bytes)
+static bool may_give_input(const struct session_channel *channel)
 {
-    if (buf_len(box) == 0)
-        bytes = send_some(connection, box, bytes);
-    connection->broken |= !buf_append(box, bytes);
-    note_if_busy(connection);
-    if (connection->noted || connection->was_busy || connection->broken)
-        ssh_connection_wake(connection);
+    return !channel->paused && ssh_flow_has_input(&channel->flow);
 }
 
-static void client_write(void *owner, struct span bytes)
+static void serve(struct session_channel *channel)
 {
-    struct ssh_connection *connection = owner;
-
-    enqueue(connection, &connection->outbox, bytes);
-}
-
-static void client_say(void *owner, struct span text)
-{
-    struct ssh_connection *connection = owner;
-
-    enqueue(connection, &connection->messages, text);
-}
-
-static void client_finish(void *owner, enum remote_command_status status)
-{
-    struct ssh_connection *connection = owner;
-
-    connection->finished = connection->noted = true;
-    connection->exit_status = status;
-    ssh_connection_wake(connection);
-}
-
-static void client_finish_visit(void *owner, bool failed)
-{
-    client_finish(owner, failed ? REMOTE_COMMAND_FAILED : REMOTE_COMMAND_DONE);
-}
-
-static void client_pause(void *owner, bool paused)
-{
-    struct ssh_connection *connection = owner;
-
-    connection->paused = paused;
-    ssh_connection_wake(connection);
-}
-
-/* All of it at once: each read opens the window anew, however much it leaves behind. */
-static void fetch_unread(struct ssh_connection *connection)
-{
-    uint32_t len = connection->unread;
-    struct buf fetched = buf_with_cap(UNREAD_MAX + INPUT_PIECE);
-    uint8_t *room = buf_reserve(&fetched, len);
-
-    connection->unread = 0;
-    int got = room ? ssh_channel_read_nonblocking(connection->channel, room, len, 0) : SSH_ERROR;
-    buf_commit(&fetched, got > 0 ? (size_t)got : 0);
-    connection->broken |= got == SSH_ERROR || !buf_append(&fetched, buf_span(&connection->inbox));
-    buf_clear(&connection->inbox);
-    connection->inbox = fetched;
-    note_if_busy(connection);
-}
-
-/* A copy, since the viewer's writes may let libssh add to the inbox. */
-static void give_input(struct ssh_connection *connection)
-{
-    uint8_t piece[INPUT_PIECE];
-    struct span waiting = buf_span(&connection->inbox);
-    size_t len = MIN_OF(waiting.len, sizeof piece);
-
-    if (!waiting.data)
-        return;
-    memcpy(piece, waiting.data, len);
-    if (connection->command) {
-        buf_consume(&connection->inbox,
-                    remote_command_input(connection->command, span_of(piece, len)));
-    } else {
-        buf_consume(&connection->inbox, len);
-        ansi_viewer_input(connection->ansi, span_of(piece, len));
-    }
-}
-
-static bool has_input(const struct ssh_connection *connection)
-{
-    return buf_len(&connection->inbox) > 0 || connection->unread > 0;
-}
-
-/* False without memory. */
-static bool begin(struct ssh_connection *connection)
-{
-    static const struct console_ops CONSOLE_OPS = {.write = client_write,
-                                                   .busy = client_busy,
-                                                   .pause = client_pause,
-                                                   .finish = client_finish_visit};
-    static const struct remote_command_ops REMOTE_COMMAND_OPS = {.write = client_write,
-                                                                 .say = client_say,
-                                                                 .busy = client_busy,
-                                                                 .pause = client_pause,
-                                                                 .finish = client_finish};
-
-    if (!connection->command_line) {
-        const struct console_traits traits = {.type = connection->terminal_type,
-                                              .software = ssh_get_clientbanner(connection->session),
-                                              .window = connection->window};
-
-        connection->ansi = ansi_viewer_open(connection->client, &traits, &CONSOLE_OPS, connection);
-        return connection->ansi != NULL;
-    }
-    connection->command = remote_command_new(connection->client, connection->command_line,
-                                             connection->has_pty, &REMOTE_COMMAND_OPS, connection);
-    return connection->command != NULL;
-}
-
-bool ssh_channel_step(struct ssh_connection *connection)
-{
-    connection->noted = false;
-    if (!connection->started || (connection->client->leaving && !connection->ansi))
-        return false;
-    note_if_busy(connection);
-    if (!connection->ansi && !connection->command && !begin(connection)) {
-        client_dismiss(connection->client, true, OUT_OF_MEMORY);
-        return false;
-    }
-    if (connection->resized && connection->ansi) {
-        connection->resized = false;
-        ansi_viewer_resize(connection->ansi, connection->window);
-    }
-    if (connection->was_busy && send_waiting(connection) && !client_busy(connection)) {
-        connection->was_busy = false;
-        if (connection->ansi)
-            ansi_viewer_writable(connection->ansi);
+    if (channel->was_busy && !is_busy(channel)) {
+        channel->was_busy = false;
+        if (channel->ansi)
+            ansi_viewer_writable(channel->ansi);
         else
-            remote_command_writable(connection->command);
+            remote_command_writable(channel->command);
     }
-    if (!connection->paused && buf_len(&connection->inbox) == 0 && connection->unread > 0)
-        fetch_unread(connection);
-    if (!connection->paused)
-        give_input(connection);
-    if (connection->command && connection->input_ended && !has_input(connection) &&
-        !connection->command->input_ended)
-        remote_command_end_input(connection->command);
-    /* If we hung up, OpenSSH would drop the output that it holds, and yet exit with our status. */
-    if (connection->finished)
-        ssh_channel_say_goodbye(connection);
-    return connection->noted || (!connection->paused && has_input(connection)) ||
-           (connection->was_busy && !client_busy(connection));
+    if (may_give_input(channel))
+        give_input(channel);
+    if (channel->ansi)
+        pass_on_requests(channel);
+    else if (channel->input_ended && !ssh_flow_has_input(&channel->flow) &&
+             !channel->command->input_ended)
+        remote_command_end_input(channel->command);
+    if (may_give_input(channel) || (channel->was_busy && !is_busy(channel)))
+        ssh_transport_wake(channel->flow.transport);
 }
 
-void ssh_channel_end(struct ssh_connection *connection, const struct farewell *farewell)
+void session_channel_step(struct session_channel *channel)
 {
-    ansi_viewer_free(connection->ansi, farewell);
-    connection->ansi = NULL;
-    remote_command_free(connection->command, farewell);
-    connection->command = NULL;
-    if (connection->command_line)
-        explicit_bzero(connection->command_line, strlen(connection->command_line));
-    free(connection->command_line);
-    connection->command_line = NULL;
-    unread_in_all -= connection->most_unread;
-    connection->most_unread = 0;
+    ssh_flow_flush(&channel->flow);
+    if (channel->ansi || channel->command)
+        serve(channel);
+    if (channel->finished && !ssh_flow_has_output(&channel->flow))
+        say_goodbye(channel);
+}
+
+void session_channel_end(struct session_channel *channel, const struct farewell *farewell)
+{
+    if (farewell)
+        on_viewer_finished(channel, farewell->failed || channel->command);
+    ansi_viewer_free(channel->ansi, farewell);
+    remote_command_free(channel->command, farewell);
+    ssh_requests_forget_command(&channel->requests);
+    channel->ansi = NULL;
+    channel->command = NULL;
+    channel->client = NULL;
+    channel->ended = true;
+}
+
+void session_channel_cut_short(struct session_channel *channel)
+{
+    channel->exit_status = REMOTE_COMMAND_FAILED;
+    say_goodbye(channel);
+}
+
+void session_channel_free(struct session_channel *channel)
+{
+    ssh_remove_channel_callbacks(channel->flow.channel, &channel->callbacks);
+    ssh_flow_release(&channel->flow);
+    ssh_requests_forget_command(&channel->requests);
+    free(channel);
 }
 
 /* Output that waits for the peer's window needs the socket read, whatever else comes with it. */
-bool ssh_channel_wants_input(const struct ssh_connection *connection)
+bool session_channel_is_choked(const struct session_channel *channel)
 {
-    return !connection->paused || !has_input(connection) || has_output(connection);
+    return channel->paused && !channel->ended && ssh_flow_is_crowded(&channel->flow) &&
+           !ssh_flow_has_output(&channel->flow);
 }
