@@ -25,7 +25,7 @@ static void read_image(struct value value, struct tape_settings *tape)
 {
     enum image_format format;
 
-    tape->image = tape->writable ? value_path(value) : value_file(value);
+    tape->image = tape->writable ? value_path_for(value, PATH_WRITTEN_FILE) : value_file(value);
     if (tape->image && !image_format_of(tape->image, &format))
         value_reject(value, "a name that ends in " IMAGE_ENDINGS, NULL);
 }

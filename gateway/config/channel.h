@@ -13,8 +13,8 @@ struct tape_settings {
 };
 
 struct channel_settings {
-    struct codepage codepage;
     struct display_settings display;
+    struct codepage codepage;
     unsigned stall_seconds; /* 0 for no limit */
     struct tape_settings tapes[CHANNEL_TAPES_MAX];
     size_t tape_count;

@@ -12,8 +12,8 @@ enum {
 };
 
 struct tn3270_settings {
-    struct codepage codepage;
     struct display_settings display;
+    struct codepage codepage;
     unsigned model;
     struct screen_size size;
     enum keymap_layout keymap;

@@ -26,7 +26,11 @@ static const struct script_syntax SYNTAX = {key_name, check_text};
 void display_settings_read(struct object *host, const struct codepage *page,
                            struct display_settings *settings)
 {
-    *settings = (struct display_settings){.page = page, .transfer_buffer = QUERY_TRANSFER_DEFAULT};
+    struct font *font = reader_allocate(host->value.reader, 1, sizeof *font);
+
+    if (font)
+        font_init(font, page);
+    *settings = (struct display_settings){page, font, QUERY_TRANSFER_DEFAULT, {NULL, NULL}};
     value_number(object_optional(host, "transfer_buffer"), QUERY_TRANSFER_MIN, QUERY_TRANSFER_MAX,
                  &settings->transfer_buffer);
     scripts_read(host, &SYNTAX, page, &settings->scripts);

@@ -2,9 +2,12 @@
 #pragma once
 
 #include "gateway/config/script.h"
+#include "protocols/es7922/render.h"
 
+/* The first member of the host's own settings. */
 struct display_settings {
     const struct codepage *page;
+    const struct font *font;
     unsigned transfer_buffer;
     struct scripts scripts;
 };
@@ -17,9 +20,11 @@ void display_settings_read(struct object *host, const struct codepage *page,
 void display_settings_read_row(struct object *object, const struct display_settings *of_host,
                                struct row_config *row);
 
-/* The settings of a row, also of a default one. */
-static inline const struct display_settings *
-display_settings_of(const struct row_config *row, const struct display_settings *of_host)
+/* The scripts of a row of `host`, also of a default one. */
+static inline const struct scripts *display_scripts_of(const struct host_config *host,
+                                                       const struct row_config *row)
 {
-    return row->settings ? row->settings : of_host;
+    const struct display_settings *settings = row->settings ? row->settings : host->settings;
+
+    return &settings->scripts;
 }

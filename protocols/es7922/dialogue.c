@@ -42,10 +42,23 @@ static void print_ebcdic(struct screen *screen, uint8_t code, struct span *rest)
         screen_print(screen, code);
 }
 
+/* Twice as many lines as there are rows leave nothing on the screen of what came before. */
+static struct span what_remains(const struct station *station, struct span text)
+{
+    uint8_t line_end = station->dialogue == DIALOGUE_SSCP_LU ? EBCDIC_NL : '\n';
+    size_t start = text.len;
+
+    for (unsigned left = 2 * station->screen.rows; start > 0 && left > 0;)
+        left -= text.data[--start] == line_end;
+    span_split(&text, start);
+    return text;
+}
+
 void dialogue_write(struct station *station, const struct codepage *page, struct span text)
 {
     uint8_t byte;
 
+    text = what_remains(station, text);
     while (span_take_u8(&text, &byte)) {
         if (station->dialogue == DIALOGUE_SSCP_LU)
             print_ebcdic(&station->screen, byte, &text);
@@ -53,6 +66,17 @@ void dialogue_write(struct station *station, const struct codepage *page, struct
             print_ascii(&station->screen, page, byte);
     }
     station->line_start = station->screen.cursor;
+}
+
+void dialogue_drop_line(struct station *station)
+{
+    struct screen *screen = &station->screen;
+
+    if (station->dialogue == DIALOGUE_NONE)
+        return;
+    for (unsigned at = station->line_start; at < screen->size; at++)
+        cell_erase(&screen->cells[at]);
+    screen->cursor = station->line_start;
 }
 
 bool dialogue_read(struct station *station, const struct codepage *page, struct buf *out)

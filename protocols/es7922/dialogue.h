@@ -14,5 +14,8 @@ void dialogue_begin(struct station *station, enum dialogue dialogue);
 /* Prints the host's text, which is ASCII outside an SSCP-LU dialogue. */
 void dialogue_write(struct station *station, const struct codepage *page, struct span text);
 
+/* Erases what the operator has typed and not sent, if a dialogue is under way. */
+void dialogue_drop_line(struct station *station);
+
 /* Deals with an attention key. True, with the line in `out`, if the host is to be told. */
 bool dialogue_read(struct station *station, const struct codepage *page, struct buf *out);

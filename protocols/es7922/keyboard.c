@@ -15,9 +15,8 @@ struct stroke keyboard_character(uint32_t code, const struct codepage *page)
 
 struct stroke keyboard_move(unsigned row, unsigned column)
 {
-    column = MIN_OF(column, 0xFFFFU);
     return (struct stroke){.action = ACTION_MOVE,
-                           .value = column >> 8 << 16 | MIN_OF(row, 0xFFU) << 8 | (column & 0xFF)};
+                           .value = MIN_OF(row, 0xFFFFU) << 16 | MIN_OF(column, 0xFFFFU)};
 }
 
 static void inhibit(struct station *station, enum lock reason)
@@ -125,8 +124,10 @@ static bool store(struct station *station, uint32_t character)
         inhibit(station, LOCK_OVERFLOW);
         return false;
     }
-    *cell = (struct cell){
-        .code = (uint8_t)character, .background = cell->background, .escaped = escaped};
+    *cell = (struct cell){.code = (uint8_t)character,
+                          .background = cell->background,
+                          .escaped = escaped,
+                          .typed = true};
     fill_with_blanks(screen);
     mark_modified(screen);
     return true;
@@ -278,8 +279,7 @@ static unsigned destination(const struct screen *screen, struct stroke stroke)
     case ACTION_NEW_LINE:
         return new_line(screen);
     default:
-        return pointed_at(screen, stroke.value >> 8 & 0xFF,
-                          stroke.value >> 16 << 8 | (stroke.value & 0xFF));
+        return pointed_at(screen, stroke.value >> 16, stroke.value & 0xFFFF);
     }
 }
 
@@ -368,7 +368,7 @@ static void raise_attention(struct station *station, uint8_t aid)
         screen_erase(&station->screen, station->screen.alternate);
     station->aid = aid;
     station->lock = LOCK_WAIT;
-    station->insert = false;
+    station->insert = station->redrawn = false;
 }
 
 bool keyboard_must_wait(const struct station *station, struct stroke stroke)

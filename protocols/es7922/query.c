@@ -166,3 +166,24 @@ void query_reply_all(const struct query_device *device, struct buf *out)
     summary(device, &codes);
     query_reply_list(device, buf_span(&codes), out);
 }
+
+bool query_find_size(struct span record, struct screen_size *size)
+{
+    static const uint8_t AID = AID_STRUCTURED_FIELD,
+                         USABLE_AREA[] = {SF_QUERY_REPLY, QUERY_USABLE_AREA};
+    uint16_t length, flags, columns, rows;
+    struct span body;
+
+    if (!span_take_prefix(&record, span_of(&AID, 1)))
+        return false;
+    while (span_take_u16(&record, &length) && length >= 2 &&
+           span_take(&record, length - 2U, &body)) {
+        if (span_take_prefix(&body, span_of(USABLE_AREA, sizeof USABLE_AREA)) &&
+            span_take_u16(&body, &flags) && span_take_u16(&body, &columns) &&
+            span_take_u16(&body, &rows)) {
+            *size = (struct screen_size){rows, columns};
+            return true;
+        }
+    }
+    return false;
+}

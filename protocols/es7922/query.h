@@ -17,3 +17,6 @@ void query_reply_all(const struct query_device *device, struct buf *out);
 
 /* The replies whose codes are in `wanted`, or the Null reply if the display has none of them. */
 void query_reply_list(const struct query_device *device, struct span wanted, struct buf *out);
+
+/* The alternate size that another display's inbound record tells of, if it is a query reply. */
+bool query_find_size(struct span record, struct screen_size *size);

@@ -108,6 +108,33 @@ void read_buffer(const struct screen *screen, const struct reply_format *format,
     }
 }
 
+/* A field or a character without extended attributes needs no order that a plain 3270 lacks. */
+void read_as_write(const struct screen *screen, struct buf *out)
+{
+    static const struct reply_format PLAIN = {0}, FULL = {REPLY_CHARACTER, true, true, true, true};
+    struct reader reader = {.screen = screen, .out = out};
+
+    buf_append_u8(out, screen->alternate ? COMMAND_SNA_EWA : COMMAND_SNA_EW);
+    buf_append_u8(out, read_graphic(WCC_RESTORE));
+    for (unsigned address = 0; address < screen->size; address++) {
+        struct cell cell = screen->cells[address];
+        bool extended = cell.foreground || cell.background || cell.highlight || cell.apl;
+
+        reader.format = cell.is_field && !extended ? &PLAIN : &FULL;
+        if (cell.is_field) {
+            append_field(&reader, &cell);
+            continue;
+        }
+        /* Repeat to Address can store any code, which would be an order here. */
+        if (cell.code < EBCDIC_BLANK && cell.code != EBCDIC_DUP && cell.code != EBCDIC_FM)
+            cell_erase(&cell);
+        append_character(&reader, &cell);
+    }
+    buf_append_u8(out, ORDER_SBA);
+    append_address(&reader, screen->cursor);
+    buf_append_u8(out, ORDER_IC);
+}
+
 /* The characters from `address` to the end of its field, without the nulls. */
 static void append_text(struct reader *reader, unsigned address)
 {

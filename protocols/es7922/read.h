@@ -32,6 +32,9 @@ void read_buffer(const struct screen *screen, const struct reply_format *format,
 void read_modified(const struct screen *screen, const struct reply_format *format, uint8_t aid,
                    bool all, struct buf *out);
 
+/* The Erase/Write that gives another display this screen, with a free keyboard. */
+void read_as_write(const struct screen *screen, struct buf *out);
+
 /* How a read starts after SysReq, where the link has no signal for that key. */
 struct span read_test_request(void);
 

@@ -48,6 +48,19 @@ void screen_release(struct screen *screen)
     screen->cells = NULL;
 }
 
+bool screen_enlarge(struct screen *screen, struct screen_size largest)
+{
+    size_t count = MAX_OF(largest.rows * largest.columns, screen->size);
+    struct cell *cells = realloc(screen->cells, sizeof *cells * count);
+
+    if (!cells)
+        return false;
+    screen->cells = cells;
+    screen->largest = largest;
+    screen_set_sizes(screen, screen_model_size(SCREEN_MODEL_MIN), largest);
+    return true;
+}
+
 void screen_set_sizes(struct screen *screen, struct screen_size usual, struct screen_size alternate)
 {
     screen->sizes[false] = usual;

@@ -27,6 +27,7 @@ struct cell {
     bool is_field : 1;
     bool apl : 1;     /* from the APL set by its character set attribute */
     bool escaped : 1; /* from the APL set by Graphic Escape */
+    bool typed : 1;   /* by the operator, and not written by the host */
 };
 
 struct screen_size {
@@ -55,6 +56,9 @@ struct screen_size screen_size_for(unsigned rows, unsigned columns);
 bool screen_init(struct screen *screen, struct screen_size largest);
 void screen_release(struct screen *screen);
 
+/* Makes `largest` the alternate size, from the next erase on. False without memory. */
+bool screen_enlarge(struct screen *screen, struct screen_size largest);
+
 /* From the next erase on. Neither may be larger than `largest`. */
 void screen_set_sizes(struct screen *screen, struct screen_size usual,
                       struct screen_size alternate);
@@ -82,7 +86,7 @@ static inline unsigned screen_previous(const struct screen *screen, unsigned add
 static inline void cell_erase(struct cell *cell)
 {
     cell->code = EBCDIC_NULL;
-    cell->apl = cell->escaped = false;
+    cell->apl = cell->escaped = cell->typed = false;
 }
 
 /* The attribute at or before `address`. NULL on an unformatted screen. */

@@ -75,6 +75,7 @@ static void begin_write(struct station *station, struct span data, bool erased,
         station->format = (struct reply_format){0};
     if (!erased && (wcc & WCC_RESET_MDT))
         reset_modified_tags(&station->screen);
+    station->redrawn |= erased && data.len > 0;
     if (wcc & WCC_ALARM)
         station->alarm = true;
     if (wcc & WCC_RESTORE)

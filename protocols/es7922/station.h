@@ -42,7 +42,8 @@ struct station {
     unsigned line_start;       /* where the operator's part of a dialogue begins */
     struct transfer *transfer; /* NULL unless one is under way */
     bool insert;
-    bool alarm; /* whoever sounds it clears it */
+    bool redrawn; /* the host has erased and written the screen since the last attention */
+    bool alarm;   /* whoever sounds it clears it */
 };
 
 /* Both are false without memory. The second makes a station of a model, from 2 to 5. */

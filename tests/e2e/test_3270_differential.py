@@ -13,9 +13,10 @@ import random
 import pytest
 
 from support import host3270 as h
-from support.s3270 import S3270
+from support.s3270 import S3270, version
 
-SIZES = {2: (24, 80), 3: (32, 80), 4: (43, 80), 5: (27, 132)}
+SIZES = {2: (24, 80), 3: (32, 80), 4: (43, 80), 5: (27, 132), "160x62": (62, 160),
+         "96x40": (40, 96), "300x54": (54, 300)}
 SEEDS = range(int(os.environ.get("TERMGATE_SEEDS", 8)))
 ROUNDS = 12
 
@@ -42,7 +43,8 @@ class Pair:
 
     def __init__(self, own, start_gateway, model=2, codepage="037"):
         host = own(h.Host3270(greeting=h.form("FIRST")))
-        self.reference = own(S3270(host.address, model, codepage))
+        oversize = ["-oversize", model] if isinstance(model, str) else []
+        self.reference = own(S3270(host.address, 2 if oversize else model, codepage, oversize))
         self.reference_line = host.accept()
         gateway = start_gateway({
             "listeners": [{"protocol": "telnet", "auth": "none"}],
@@ -66,12 +68,16 @@ class Pair:
 
     def meets_a_fault_of_s3270(self, action):
         (rows, columns), (row, column) = self.reference.size, self.reference.cursor
+        # Without fields, 4.3 shifts characters round the whole screen, and 4.1 does not.
+        shifts_far = not self.reference.formatted and version() >= (4, 2)
         if action in ("Delete()", "Erase()"):
+            if shifts_far:
+                return True
             return not self.reference.formatted and column == (columns - 1) * (action == "Delete()")
         if action.startswith(("Key", "Dup", "FieldMark")):
             if self.reference.run("Set(insertMode)") == ["true"]:
                 rest = f"Ebcdic({row},{column},{(rows - row) * columns - column})"
-                return "00" not in " ".join(self.reference.run(rest))
+                return shifts_far or "00" not in " ".join(self.reference.run(rest))
         return False
 
     def compare_replies(self):
@@ -105,8 +111,8 @@ class Forms:
         position = self.random.choice([
             self.random.randrange(self.size), self.random.randrange(-4, 4),
             self.random.randrange(-200, 200), 80 * self.random.randrange(24) - 1]) % self.size
-        twelve_bits = bytes([0x40 | position >> 6, 0xC0 | position & 0x3F])
-        return self.random.choice([h.address(position), twelve_bits])
+        twelve_bits = bytes([0x40 | position >> 6 & 0x3F, 0xC0 | position & 0x3F])
+        return self.random.choice([h.address(position), twelve_bits][:1 + (position < 4096)])
 
     def field_attribute(self):
         return self.random.choice([0, 0, 0, h.NUMERIC, h.INTENSE, h.HIDDEN, h.MODIFIED, h.PROTECTED,
@@ -173,9 +179,10 @@ class Forms:
                 yield f"{name}()", f"\x07k{name}\r"
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_random_forms_and_keys_give_the_screens_and_replies_of_s3270(own, start_gateway, seed):
-    model = 2 + seed % 4
+@pytest.mark.parametrize("seed, model", [*((seed, 2 + seed % 4) for seed in SEEDS),
+                                         (8, "96x40"), (9, "160x62")])
+def test_random_forms_and_keys_give_the_screens_and_replies_of_s3270(own, start_gateway, seed,
+                                                                     model):
     pair = Pair(own, start_gateway, model)
     forms = Forms(seed, model)
     for _ in range(ROUNDS):

@@ -87,8 +87,10 @@ def test_the_tests_host_is_proved_by_s3270(own, tmp_path, mode):
         (tmp_path / "sent").write_bytes(content)
         for direction, name in ("send", "sent"), ("receive", kind):
             s3270.wait_for("READY")
+            ended = len(host.outcomes)
             s3270.run(f"Transfer(Direction={direction},HostFile=DATA,LocalFile={tmp_path / name},"
                       f"Host=tso,Mode={kind})")
+            wait_until(lambda: len(host.outcomes) > ended, "the transfer")  # 4.3 does not wait
         assert (tmp_path / kind).read_bytes() == content
         stored = host.files["DATA"]
         assert b"".join(stored) == content if kind == "binary" else stored[0] == h.ebcdic(text)
@@ -290,6 +292,101 @@ def test_keys_wait_for_a_transfer_and_reset_cancels_it(open_seat, tmp_path):
         release()
         assert "Reset was pressed" in seat.finish(process, None, status=1)
     assert seat.host.outcomes[-1] == indfile.CANCELLED
+
+
+@MODES
+def test_a_block_stops_a_running_transfer_and_the_host_hears_of_it_after_unblock(
+        open_seat, tmp_path, mode):
+    seat = open_seat(mode)
+    with transfer_held_at_its_third_frame(seat, "put", tmp_path) as (process, release):
+        operate(seat.gateway, "block", "mvs")
+        assert "blocked" in seat.finish(process, None, status=1)
+    operate(seat.gateway, "status")
+    assert seat.host.outcomes == []
+    operate(seat.gateway, "unblock", "mvs")
+    seat.assert_usable()
+    assert seat.host.outcomes == [indfile.CANCELLED]
+
+
+def test_a_put_that_waits_for_its_input_types_nothing_after_a_block(open_seat):
+    seat = open_seat()
+    with seat.start("put", "DATA") as process:
+        seat.gateway.wait_for_event("command")
+        operate(seat.gateway, "block", "mvs")
+        assert "blocked" in seat.finish(process, b"text\n", status=1)
+    operate(seat.gateway, "unblock", "mvs")
+    seat.assert_usable()
+    assert seat.host.commands == ["TIME"]
+
+
+def test_keys_typed_ahead_are_dropped_by_a_block(open_seat):
+    host = h.Host3270(h.form("FIRST"))
+    seat, line = open_seat(host), host.accept()
+    seat.terminal.wait_for("FIRST")
+    seat.terminal.send("one\rDELETE\r")
+    line.receive()
+    operate(seat.gateway, "block", "mvs")
+    line.send(h.form("SECOND"))
+    operate(seat.gateway, "unblock", "mvs")
+    seat.terminal.wait_for("SECOND")
+    seat.terminal.send("two\r")
+    assert h.parse_reply(line.receive()).texts == ["two"]
+
+
+def test_a_logout_first_cancels_the_transfer_that_its_user_has_left(open_seat, tmp_path):
+    seat = open_seat(logout={"until": "DID LOGOFF", "rules": [{"type": "LOGOFF"}]})
+    with transfer_held_at_its_third_frame(seat, "put", tmp_path) as (process, _):
+        user, = (each for each in status(seat.gateway)["sessions"] if each["listener"] == "telnet")
+        operate(seat.gateway, "kick", str(user["id"]))
+        seat.finish(process, None, status=1)
+    seat.gateway.wait_for_event("logout_done")
+    assert seat.host.outcomes == [indfile.CANCELLED] and seat.host.commands[1:] == ["LOGOFF"]
+
+
+@pytest.mark.parametrize("first", [h.W + h.KEEP_LOCKED, h.W + h.KEEP_LOCKED + h.ebcdic("...")])
+def test_type_until_is_not_satisfied_by_the_last_answer(open_seat, first):
+    host = h.Host3270(h.form("IEE136I OLD"))
+    seat, line = open_seat(host), host.accept()
+    with seat.start("type --until IEE136I", "'D T'") as process:
+        line.receive()
+        line.send(first)
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(0.6)
+        line.send(h.form("IEE136I NEW"))
+        assert b"IEE136I NEW" in seat.finish(process)
+
+
+@pytest.mark.parametrize("settings, size", [({}, 4096), ({"transfer_buffer": 1000}, 1000)])
+def test_the_host_is_told_the_transfer_buffer_and_no_record_is_longer(open_seat, settings, size):
+    host = h.Host3270(h.form("READY"))
+    seat, line = open_seat(host, **settings), host.accept()
+    claim = b"\x81\x95\0\0" + 2 * size.to_bytes(2, "big")
+    assert claim in line.ask(h.structured(b"\x01\xff\x02"))
+    with seat.start("put --binary DATA") as process:
+        process.stdin.write(bytes(20000))
+        process.stdin.close()
+        line.receive()
+        line.ask(h.structured(b"\xd0\x00\x12FT:DATA"))
+        assert size - 30 < len(line.ask(h.structured(b"\xd0\x46\x11"))) <= size
+        process.kill()
+
+
+def test_a_transfer_that_nobody_has_asked_for_is_refused(open_seat):
+    host = h.Host3270(h.form("READY"))
+    open_seat(host)
+    assert host.accept().ask(h.structured(b"\xd0\x00\x12FT:DATA"))[3:6] == b"\xd0\x00\x08"
+
+
+def test_cics_is_called_as_x3270_calls_it(open_seat):
+    seat = open_seat()
+    seat.run("put --system cics QUEUE1", input=b"text\n")
+    assert seat.run("get --system cics QUEUE1") == b"text\n"
+    seat.run("put --system cics --binary Q2", input=b"\0\xff")
+    assert seat.host.commands == ["IND$FILE PUT QUEUE1 (ASCII CRLF",
+                                  "IND$FILE GET QUEUE1 (ASCII CRLF",
+                                  "IND$FILE PUT Q2 (BINARY NOCRLF"]
+    for misuse in "TOOLONGNAME", "--lrecl 80 Q", "'A B'":
+        seat.run("put --system cics", misuse, status=2)
 
 
 def test_a_kicked_transfer_says_so_and_is_cancelled(open_seat, tmp_path):

@@ -5,6 +5,7 @@
 
 #include "gateway/hosts/channel/drives.h"
 #include "gateway/hosts/channel/local_display.h"
+#include "gateway/hosts/display/logouts.h"
 #include "gateway/hosts/trunk/trunk.h"
 #include "gateway/log/trace.h"
 #include "gateway/net/timer.h"
@@ -22,6 +23,7 @@ struct channel {
     struct host *host;
     struct trunk *trunk;
     struct drives *drives;
+    struct owed *owed;
     struct unit unit;
     struct local_display *displays[UNIT_ADDRESSES];
     bool is_tape[UNIT_ADDRESSES];
@@ -159,6 +161,20 @@ static void on_frame(void *owner, struct unit_frame frame)
     trace_line(&channel->host->trace, NULL, "%.*s", (int)buf_len(&words), storage);
 }
 
+/* While the link is down or the unit is off line, the terminal stays busy and its logout waits. */
+static void log_out_if_possible(const struct channel *channel, struct local_display *local)
+{
+    if (local->display.stage == DISPLAY_LOGGING_OUT && link_of(channel) && !channel->host->blocked)
+        display_log_out(&local->display);
+}
+
+static void switch_on_if_possible(const struct channel *channel, struct local_display *local)
+{
+    if (link_of(channel))
+        local_display_switch_on(local);
+    log_out_if_possible(channel, local);
+}
+
 static void on_up(void *owner)
 {
     struct channel *channel = owner;
@@ -167,7 +183,7 @@ static void on_up(void *owner)
     memset(channel->breaches, 0, sizeof channel->breaches);
     for (size_t i = 0; i < UNIT_ADDRESSES; i++)
         if (channel->displays[i])
-            local_display_switch_on(channel->displays[i]);
+            switch_on_if_possible(channel, channel->displays[i]);
 }
 
 static void on_data(void *owner, struct span bytes)
@@ -211,7 +227,7 @@ static void on_tape_done(void *owner, struct unit_outcome outcome)
     watch(channel);
 }
 
-/* A display that a reload has taken out of the table stays for as long as it has its user. */
+/* A display that a reload has taken out of the table stays for its user and its logout. */
 static void install_devices(struct channel *channel)
 {
     const struct channel_settings *settings = settings_of(channel);
@@ -230,10 +246,46 @@ static void install_devices(struct channel *channel)
     }
 }
 
+static void remove_display(struct local_display *local)
+{
+    struct channel *channel = local->display.terminal->host->shared;
+
+    channel->displays[local->address] = NULL;
+    local_display_close(local);
+    install_devices(channel);
+    watch(channel);
+}
+
+static void recover(struct terminal *terminal)
+{
+    struct channel *channel = terminal->host->shared;
+    struct local_display *local =
+        channel->displays[terminal->number]
+            ? NULL
+            : local_display_open(terminal, &channel->unit, remove_display);
+
+    if (!local)
+        return;
+    channel->displays[local->address] = local;
+    display_hold(&local->display, channel->owed, terminal_scripts(terminal)->logout);
+    switch_on_if_possible(channel, local);
+}
+
+static void configure(struct channel *channel)
+{
+    install_devices(channel);
+    drives_configure(channel->drives);
+    logouts_configure(channel->owed, channel->host, recover);
+}
+
 static void stop(struct host *host)
 {
     struct channel *channel = host->shared;
 
+    for (size_t i = 0; i < UNIT_ADDRESSES; i++)
+        if (channel->displays[i])
+            remove_display(channel->displays[i]);
+    owed_close(channel->owed);
     trunk_close(channel->trunk);
     drives_close(channel->drives);
     timer_free(channel->stall);
@@ -256,14 +308,14 @@ static bool start(struct host *host)
     unit_init(&channel->unit, &unit_events, channel);
     channel->stall = timer_new(on_stall, channel);
     channel->drives = drives_open(host, &drives_events, channel);
-    if (channel->stall && channel->drives)
+    channel->owed = owed_open(host);
+    if (channel->stall && channel->drives && channel->owed)
         channel->trunk = trunk_open(host, &trunk_events, channel);
     if (!channel->trunk) {
         stop(host);
         return false;
     }
-    install_devices(channel);
-    drives_configure(channel->drives);
+    configure(channel);
     return true;
 }
 
@@ -273,8 +325,7 @@ static void reconfigure(struct host *host, const struct host_config *old)
 
     trunk_reconfigure(channel->trunk, old);
     timer_stop(channel->stall); /* its limit may have changed */
-    install_devices(channel);
-    drives_configure(channel->drives);
+    configure(channel);
     watch(channel);
 }
 
@@ -283,21 +334,29 @@ static void block_changed(struct host *host)
     struct channel *channel = host->shared;
 
     unit_switch(&channel->unit, host->blocked);
+    logouts_follow_unblock(channel->owed, host);
+    for (size_t i = 0; i < UNIT_ADDRESSES; i++)
+        if (channel->displays[i])
+            log_out_if_possible(channel, channel->displays[i]);
     watch(channel);
 }
 
 static bool open_session(struct session *session)
 {
     struct channel *channel = session->host->shared;
-    struct local_display *local = local_display_open(session, &channel->unit);
+    const struct scripts *scripts = terminal_scripts(session->terminal);
+    struct local_display *local =
+        local_display_open(session->terminal, &channel->unit, remove_display);
 
     if (!local)
         return false;
     session->link = &local->display;
     channel->displays[local->address] = local;
+    display_enter(&local->display, session, scripts->logon);
+    if (scripts->logout)
+        logouts_note(channel->owed, session->terminal);
     trunk_greet(channel->trunk, session);
-    if (link_of(channel))
-        local_display_switch_on(local);
+    switch_on_if_possible(channel, local);
     return true;
 }
 
@@ -305,11 +364,16 @@ static void close_session(struct session *session)
 {
     struct channel *channel = session->host->shared;
     struct local_display *local = CONTAINER_OF(session->link, struct local_display, display);
+    const struct script *logout = terminal_scripts(session->terminal)->logout;
 
-    channel->displays[local->address] = NULL;
-    local_display_close(local);
-    install_devices(channel);
-    watch(channel);
+    display_leave(&local->display);
+    if (!logout || !local->display.connected) {
+        logouts_strike_off(channel->owed, session->terminal);
+        remove_display(local);
+        return;
+    }
+    display_hold(&local->display, channel->owed, logout);
+    log_out_if_possible(channel, local);
 }
 
 const struct host_driver channel_driver = {

@@ -7,14 +7,20 @@
 
 enum { COMMAND_SELECT = 0x0B, SENSE_OPERATION_CHECK = 0x01 };
 
-static void raise_attention(struct local_display *local)
+static struct local_display *local_of(struct display *display)
 {
-    unit_announce(local->unit, local->address, STATUS_ATTENTION);
+    return CONTAINER_OF(display, struct local_display, display);
+}
+
+static void trace(const struct local_display *local, enum trace_direction direction,
+                  struct span record)
+{
+    trace_3270(local->display.terminal, local->display.subject.session, direction, record);
 }
 
 static void on_aid(struct display *display)
 {
-    raise_attention(CONTAINER_OF(display, struct local_display, display));
+    unit_announce(local_of(display)->unit, local_of(display)->address, STATUS_ATTENTION);
 }
 
 /* That key belongs to SNA. */
@@ -23,19 +29,49 @@ static void on_attn(struct display *display)
     display->station.alarm = true;
 }
 
-struct local_display *local_display_open(struct session *session, struct unit *unit)
+static void complete(struct local_display *local, struct unit_outcome outcome)
 {
-    static const struct display_events events = {on_aid, on_attn};
-    const struct channel_settings *settings = session->config->settings;
+    local->command = 0;
+    if (outcome.data.len > 0)
+        trace(local, TRACE_TO_HOST, outcome.data);
+    unit_complete(local->unit, outcome);
+}
+
+static void on_received(struct display *display, struct span reply, bool sound)
+{
+    struct local_display *local = local_of(display);
+    struct unit_outcome outcome = {.sense = sound ? 0 : SENSE_OPERATION_CHECK};
+
+    if (local->command != COMMAND_WSF || reply.len == 0)
+        outcome.data = reply;
+    else if (buf_append(&local->inbound, reply))
+        on_aid(display);
+    else
+        outcome.sense = SENSE_EQUIPMENT_CHECK;
+    complete(local, outcome);
+}
+
+static void on_logged_out(struct display *display)
+{
+    local_of(display)->logged_out(local_of(display));
+}
+
+struct local_display *local_display_open(struct terminal *terminal, struct unit *unit,
+                                         void (*logged_out)(struct local_display *local))
+{
+    static const struct display_events EVENTS = {
+        .aid = on_aid, .attn = on_attn, .received = on_received, .logged_out = on_logged_out};
+    const struct channel_settings *settings = terminal->host->config->settings;
     struct local_display *local = calloc(1, sizeof *local);
 
     if (!local)
         return NULL;
     local->unit = unit;
-    local->address = (uint8_t)session->terminal->number;
+    local->address = (uint8_t)terminal->number;
+    local->logged_out = logged_out;
     local->inbound = buf_with_cap(READ_REPLY_MAX);
-    if (display_init(&local->display, session, screen_model_size(SCREEN_MODEL_MIN),
-                     &settings->display, &events))
+    if (display_init(&local->display, terminal, screen_model_size(SCREEN_MODEL_MIN),
+                     &settings->display, &EVENTS))
         return local;
     local_display_close(local);
     return NULL;
@@ -44,6 +80,8 @@ struct local_display *local_display_open(struct session *session, struct unit *u
 void local_display_close(struct local_display *local)
 {
     unit_withdraw(local->unit, local->address);
+    if (local->command != 0)
+        complete(local, (struct unit_outcome){.sense = SENSE_INTERVENTION_REQUIRED});
     display_release(&local->display);
     buf_clear(&local->inbound);
     free(local);
@@ -52,10 +90,7 @@ void local_display_close(struct local_display *local)
 /* Some programs write nothing until a key is pressed, so the keyboard does not wait for them. */
 void local_display_switch_on(struct local_display *local)
 {
-    static const uint8_t NO_OP = COMMAND_NOP;
-    struct buf no_reply = buf_with_cap(0);
-
-    display_receive(&local->display, span_of(&NO_OP, 1), &no_reply);
+    display_receive_text(&local->display, span_of(NULL, 0));
     unit_announce(local->unit, local->address, STATUS_DEVICE_END);
     station_unlock(&local->display.station);
     display_settle(&local->display);
@@ -91,37 +126,21 @@ void local_display_reset(struct local_display *local)
     }
 }
 
-/* Returns the sense byte. */
-static uint8_t obey(struct local_display *local, struct span record, struct buf *reply)
-{
-    uint8_t command = record.data[0];
-    bool sound = true;
-
-    if (command == COMMAND_SELECT)
-        return 0;
-    trace_3270(local->display.session, TRACE_FROM_HOST, record);
-    if (command == COMMAND_RM && buf_len(&local->inbound) > 0)
-        buf_append(reply, buf_span(&local->inbound));
-    else
-        sound = display_receive(&local->display, record, reply);
-    buf_clear(&local->inbound);
-    if (command == COMMAND_WSF && buf_len(reply) > 0) {
-        if (!buf_append(&local->inbound, buf_span(reply)))
-            return SENSE_EQUIPMENT_CHECK;
-        buf_clear(reply);
-        raise_attention(local);
-    }
-    return sound ? 0 : SENSE_OPERATION_CHECK;
-}
-
 void local_display_execute(struct local_display *local, struct span record)
 {
-    uint8_t storage[READ_REPLY_MAX];
-    struct buf reply = buf_over(storage, sizeof storage);
-    uint8_t sense = obey(local, record, &reply);
+    struct buf inbound = local->inbound;
 
-    if (buf_len(&reply) > 0)
-        trace_3270(local->display.session, TRACE_TO_HOST, buf_span(&reply));
-    unit_complete(local->unit, (struct unit_outcome){.sense = sense, .data = buf_span(&reply)});
+    local->command = record.data[0];
+    if (local->command == COMMAND_SELECT) {
+        complete(local, (struct unit_outcome){0});
+        return;
+    }
+    trace(local, TRACE_FROM_HOST, record);
+    local->inbound = buf_with_cap(READ_REPLY_MAX);
+    if (local->command == COMMAND_RM && buf_len(&inbound) > 0)
+        complete(local, (struct unit_outcome){.data = buf_span(&inbound)});
+    else
+        display_receive(&local->display, record);
+    buf_clear(&inbound);
     display_settle(&local->display);
 }

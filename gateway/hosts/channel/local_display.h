@@ -1,5 +1,5 @@
 /*
- * A session as a locally attached 3270. It cannot send unasked: it raises attention, and keeps its
+ * A display as a locally attached 3270. It cannot send unasked: it raises attention, and keeps its
  * answer until the host reads it.
  */
 #pragma once
@@ -11,11 +11,16 @@ struct local_display {
     struct display display;
     struct unit *unit;
     uint8_t address;
+    void (*logged_out)(struct local_display *local); /* it is to be closed */
+
+    /* private */
     struct buf inbound; /* the answer to a structured field, for the next Read Modified */
+    uint8_t command;    /* the one that the display is carrying out, or 0 */
 };
 
 /* NULL without memory. */
-struct local_display *local_display_open(struct session *session, struct unit *unit);
+struct local_display *local_display_open(struct terminal *terminal, struct unit *unit,
+                                         void (*logged_out)(struct local_display *local));
 void local_display_close(struct local_display *local);
 
 /* The link is up: frees the keyboard, and tells the host that the display is ready. */

@@ -6,7 +6,6 @@
 
 #include "gateway/hosts/display/internal.h"
 #include "gateway/net/timer.h"
-#include "protocols/es7922/keyboard.h"
 
 /* A host frees the keyboard between the parts of one answer, so only silence shows its end. */
 enum { QUIET_MS = 250 };
@@ -21,35 +20,23 @@ void command_run_fail(struct command_run *run, const char *format, ...)
     va_end(arguments);
 }
 
-bool command_run_is_past(struct command_run *run, uint64_t deadline_ms)
-{
-    uint64_t now = timer_now_ms();
-
-    if (now < deadline_ms)
-        timer_start(run->timer, deadline_ms - now);
-    return now >= deadline_ms;
-}
-
 void command_run_send(struct command_run *run)
 {
     run->asked_ms = timer_now_ms();
     run->heard = false;
-    session_touch(run->display->session);
+    if (run->display->session)
+        session_touch(run->display->session);
     run->display->events->aid(run->display);
-}
-
-static bool host_has_keyboard(const struct command_run *run)
-{
-    return keyboard_must_wait(&run->display->station, (struct stroke){.action = ACTION_AID});
 }
 
 bool command_run_has_keyboard(struct command_run *run)
 {
     uint64_t deadline = run->asked_ms + run->timeout_ms;
 
-    if (!host_has_keyboard(run))
-        return command_run_is_past(run, MIN_OF(deadline, run->heard_ms + DISPLAY_UNLOCK_DELAY_MS));
-    run->done = command_run_is_past(run, deadline);
+    if (!display_host_has_keyboard(run->display))
+        return display_is_past(run->display,
+                               MIN_OF(deadline, run->heard_ms + DISPLAY_UNLOCK_DELAY_MS));
+    run->done = display_is_past(run->display, deadline);
     if (run->done)
         command_run_fail(run, "The host keeps the keyboard locked. Nothing was typed.");
     return false;
@@ -69,7 +56,7 @@ static struct span screen_text(const struct command_run *run, char storage[stati
 {
     struct buf text = buf_over(storage, RENDER_TEXT_MAX - 1);
 
-    render_text(&run->display->station.screen, &run->display->font, &text);
+    render_text(&run->display->station.screen, run->display->shown.font, &text);
     storage[buf_len(&text)] = '\0';
     return buf_span(&text);
 }
@@ -85,46 +72,47 @@ void command_run_print_screen(struct command_run *run, bool as_message)
         remote_command_print(run->command, text, as_message);
 }
 
+static bool shows_awaited_text(const struct command_run *run)
+{
+    char text[RENDER_TEXT_MAX];
+
+    screen_text(run, text);
+    return strstr(text, run->command->instruction.until) != NULL;
+}
+
 static void type_text(struct command_run *run)
 {
-    uint8_t storage[INSTRUCTION_LINE_MAX];
+    uint8_t storage[2 * INSTRUCTION_LINE_MAX];
     struct buf text = buf_over(storage, sizeof storage);
-    struct span rest = span_of_text(run->command->instruction.text);
-    uint32_t code;
+    uint32_t lacking = display_encode(run->display, run->command->instruction.text, &text);
 
-    while (utf8_take(&rest, &code)) {
-        struct stroke stroke = keymap_character(code, run->display->page);
-
-        if (stroke.action != ACTION_CHARACTER) {
-            command_run_fail(run, "U+%04X cannot be typed in code page %03u. Nothing was typed.",
-                             (unsigned)code, run->display->page->number);
-            run->done = true;
-            return;
-        }
-        buf_append_u8(&text, (uint8_t)stroke.value);
-    }
-    if (command_run_has_keyboard(run)) {
+    if (lacking != 0) {
+        command_run_fail(run, "U+%04X cannot be typed in code page %03u. Nothing was typed.",
+                         (unsigned)lacking, run->display->page->number);
+        run->done = true;
+    } else if (command_run_has_keyboard(run)) {
         command_run_enter(run, buf_span(&text));
+        run->was_shown = shows_awaited_text(run);
         run->phase = run->done ? RUN_QUEUED : RUN_WATCHING;
     }
 }
 
+/* Text that was there before proves nothing until the answer is whole. */
 static void watch(struct command_run *run)
 {
     const struct instruction *instruction = &run->command->instruction;
     bool answered = instruction->verb == INSTRUCTION_SCREEN || run->heard;
-    char text[RENDER_TEXT_MAX];
+    bool shown = shows_awaited_text(run);
 
-    screen_text(run, text);
-    if (command_run_is_past(run, run->asked_ms + run->timeout_ms)) {
-        command_run_fail(run, instruction->until[0]
-                                  ? "The screen did not come to hold the text in time."
-                                  : "The host did not finish its answer in time.");
+    run->was_shown &= shown;
+    if (display_is_past(run->display, run->asked_ms + run->timeout_ms)) {
+        command_run_fail(run, shown ? "The host did not finish its answer in time."
+                                    : "The screen did not come to hold the text in time.");
         run->done = true;
-    } else if (instruction->until[0]) {
-        run->done = answered && strstr(text, instruction->until);
-    } else if (answered && !host_has_keyboard(run)) {
-        run->done = command_run_is_past(run, run->heard_ms + QUIET_MS);
+    } else if (instruction->until[0] && !run->was_shown) {
+        run->done = answered && shown;
+    } else if (answered && !display_host_has_keyboard(run->display)) {
+        run->done = display_is_past(run->display, run->heard_ms + QUIET_MS);
     }
 }
 
@@ -138,7 +126,8 @@ static void converse(struct command_run *run)
         run->phase = RUN_WATCHING;
     if (!run->done && run->phase == RUN_WATCHING)
         watch(run);
-    session_await(run->display->session, !run->done);
+    if (run->display->session)
+        session_await(run->display->session, !run->done);
 }
 
 static void report(struct command_run *run)
@@ -152,6 +141,7 @@ static void report(struct command_run *run)
     remote_command_finish(run->command,
                           run->failure[0] ? REMOTE_COMMAND_FAILED : REMOTE_COMMAND_DONE,
                           run->failure[0] ? run->failure : sentence);
+    run->command = NULL;
 }
 
 static void end_first(struct display *display)
@@ -162,14 +152,14 @@ static void end_first(struct display *display)
         report(run);
     display->run = run->next;
     copy_free(run->copy);
-    timer_free(run->timer);
     free(run);
 }
 
 void command_run_advance(struct display *display)
 {
+    if (display->stage == DISPLAY_LOGGING_ON || display_is_halted(display))
+        return;
     for (struct command_run *run; (run = display->run); end_first(display)) {
-        timer_stop(run->timer);
         if (run->command && run->command->instruction.file.name[0] && !run->copy &&
             !copy_start(run))
             command_run_fail(run, OUT_OF_MEMORY);
@@ -205,29 +195,46 @@ void command_run_interrupt(struct display *display)
     if (display->run->failure[0])
         display->run->timeout_ms = 0;
     command_run_fail(display->run, "Reset was pressed at the terminal.");
-    timer_start(display->run->timer, 0);
+    display_wake(display, 0);
+}
+
+/* While the terminal is blocked not even the screen is the user's. */
+void command_run_note_block(struct display *display)
+{
+    for (struct command_run *run = display->run; run; run = run->next) {
+        if (run->phase != RUN_FINISHING)
+            command_run_fail(run, "The operator has blocked this terminal.");
+        if (run->phase == RUN_WATCHING)
+            run->phase = RUN_QUEUED;
+        if (run->command)
+            report(run);
+    }
+    session_await(display->session, false);
 }
 
 /* A host may well hang up in answer to what was typed. */
-void command_run_end_all(struct display *display)
+void command_run_note_session_end(struct display *display)
 {
-    for (struct command_run *run; (run = display->run); end_first(display)) {
+    for (struct command_run *run = display->run; run; run = run->next) {
         bool answered = run->phase == RUN_WATCHING && run->heard && run->command &&
                         !run->command->instruction.until[0];
 
         if (run->phase != RUN_FINISHING && !answered)
             command_run_fail(run, "The session has ended: %s", display->session->sentence);
+        if (run->command)
+            report(run);
     }
+}
+
+void command_run_free_all(struct display *display)
+{
+    while (display->run)
+        end_first(display);
 }
 
 bool command_run_uses_screen(const struct display *display)
 {
     return display->run && display->run->phase == RUN_COPYING;
-}
-
-static void on_timer(void *owner)
-{
-    display_settle(((struct command_run *)owner)->display);
 }
 
 static void start(struct session *session, struct remote_command *command)
@@ -236,20 +243,20 @@ static void start(struct session *session, struct remote_command *command)
     struct command_run first = {.display = display, .command = command}, *run,
                        **last = &display->run;
 
-    if (command->instruction.verb == INSTRUCTION_SCREEN && !command->instruction.until[0]) {
+    if (command->instruction.verb == INSTRUCTION_SCREEN && !command->instruction.until[0] &&
+        display->stage == DISPLAY_IN_USE) {
         first.phase = RUN_WATCHING;
         report(&first);
         return;
     }
-    if (*last && !(*last)->command)
+    while (*last && !(*last)->command)
         last = &(*last)->next;
     if (*last) {
         remote_command_finish(command, REMOTE_COMMAND_FAILED,
                               "Another command is using the session.");
         return;
     }
-    if (!(run = malloc(sizeof *run)) || !(first.timer = timer_new(on_timer, run))) {
-        free(run);
+    if (!(run = malloc(sizeof *run))) {
         remote_command_finish(command, REMOTE_COMMAND_FAILED, OUT_OF_MEMORY);
         return;
     }
@@ -257,7 +264,7 @@ static void start(struct session *session, struct remote_command *command)
     first.asked_ms = timer_now_ms();
     *run = first;
     command->run = *last = run;
-    display_settle(display);
+    display_wake(display, 0);
 }
 
 static size_t input(struct remote_command *command, struct span bytes)
@@ -271,21 +278,21 @@ static size_t input(struct remote_command *command, struct span bytes)
 
 static void wake(struct remote_command *command)
 {
-    on_timer(command->run);
+    display_wake(((struct command_run *)command->run)->display, 0);
 }
 
 static void abandon(struct remote_command *command)
 {
-    struct command_run *run = command->run, *first = run->display->run;
+    struct command_run *run = command->run, **link = &run->display->run;
 
     run->command = NULL;
     command_run_fail(run, "The client has gone.");
-    if (run == first) {
-        timer_start(run->timer, 0);
+    display_wake(run->display, 0);
+    if (run == *link)
         return;
-    }
-    first->next = NULL;
-    timer_free(run->timer);
+    while (*link != run)
+        link = &(*link)->next;
+    *link = run->next;
     free(run);
 }
 

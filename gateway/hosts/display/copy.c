@@ -178,7 +178,7 @@ static void mind_the_host(struct command_run *run)
     bool at_prompt = starting && run->heard && station->lock == LOCK_NONE;
     uint64_t patience = at_prompt ? MIN_OF(run->timeout_ms, START_PATIENCE_MS) : run->timeout_ms;
 
-    run->done = command_run_is_past(run, run->asked_ms + patience);
+    run->done = display_is_past(run->display, run->asked_ms + patience);
     if (!run->done)
         return;
     if (starting && !run->failure[0])
@@ -229,7 +229,7 @@ static void await_prompt(struct command_run *run)
 
     if (run->heard && run->display->station.lock == LOCK_NONE)
         deadline = MIN_OF(deadline, run->heard_ms + PROMPT_QUIET_MS);
-    run->done = command_run_is_past(run, deadline);
+    run->done = display_is_past(run->display, deadline);
 }
 
 void copy_advance(struct command_run *run)

@@ -1,52 +1,108 @@
 #include "gateway/hosts/display/display.h"
 
+#include <limits.h>
+#include <stdlib.h>
+
+#include "gateway/hosts/display/command_run.h"
+#include "gateway/hosts/display/display_script.h"
+#include "gateway/hosts/display/keys.h"
+#include "gateway/hosts/display/type_ahead.h"
 #include "gateway/net/timer.h"
+#include "protocols/es7922/bind.h"
 #include "protocols/es7922/dialogue.h"
 
-enum { TYPE_AHEAD_MAX = 4096, FAULTS_LOGGED_MAX = 10 };
+enum { FAULTS_LOGGED_MAX = 10 };
 
 /* Most hosts answer sooner, and their screen then goes out with the last keys in one piece. */
 enum { ANSWER_PATIENCE_MS = 50 };
 
-static void on_timer(void *display)
-{
-    display_settle(display);
-}
+/* A record that needs more effort than one turn of the loop allows. */
+struct unfinished_record {
+    struct reception reception;
+    struct buf reply;
+    size_t len;
+    uint8_t bytes[];
+};
 
-bool display_init(struct display *display, struct session *session, struct screen_size size,
+static void on_timer(void *owner);
+
+bool display_init(struct display *display, struct terminal *terminal, struct screen_size size,
                   const struct display_settings *settings, const struct display_events *events)
 {
-    const struct codepage *page = settings->page;
+    const struct host *host = terminal->host;
+    const struct query_device device = {size, settings->page->number, settings->transfer_buffer};
 
     *display = (struct display){
-        .session = session,
-        .page = page,
+        .terminal = terminal,
+        .config = host->config,
+        .whole = config_retain(host->whole),
+        .subject = {.host = host->config->name, .terminal = terminal->label},
+        .page = settings->page,
         .events = events,
-        .type_ahead = buf_with_cap(TYPE_AHEAD_MAX * sizeof(struct stroke)),
+        .shown = {.station = &display->station, .font = settings->font},
         .timer = timer_new(on_timer, display),
+        .type_ahead = {.strokes = buf_with_cap(TYPE_AHEAD_BYTES)},
     };
-    display->shown = (struct session_screen){.station = &display->station, .font = &display->font};
-    font_init(&display->font, page);
-    return display->timer &&
-           station_init_as(&display->station,
-                           (struct query_device){size, page->number, settings->transfer_buffer});
+    return display->timer && station_init_as(&display->station, device);
+}
+
+static void drop_unfinished(struct display *display)
+{
+    if (display->unfinished)
+        buf_clear(&display->unfinished->reply);
+    free(display->unfinished);
+    display->unfinished = NULL;
 }
 
 void display_release(struct display *display)
 {
-    command_run_end_all(display);
+    command_run_free_all(display);
+    display_script_stop(display);
+    drop_unfinished(display);
     timer_free(display->timer);
-    buf_clear(&display->type_ahead);
+    buf_clear(&display->type_ahead.strokes);
     station_release(&display->station);
+    config_release(display->whole);
 }
 
-static void note_answer(struct display *display)
+void display_enter(struct display *display, struct session *session, const struct script *logon)
+{
+    display->session = session;
+    display->subject = session->subject;
+    display->script.script = logon;
+    display->stage = logon ? DISPLAY_LOGGING_ON : DISPLAY_IN_USE;
+}
+
+void display_leave(struct display *display)
+{
+    command_run_note_session_end(display);
+    display_script_stop(display);
+    buf_clear(&display->type_ahead.strokes);
+    display->subject.address = display->subject.user = NULL;
+    display->session = NULL;
+}
+
+bool display_disconnect(struct display *display)
+{
+    if (display_script_conclude_early(display))
+        return true;
+    command_run_free_all(display);
+    drop_unfinished(display);
+    bind_apply(&display->station, span_of(NULL, 0));
+    display->station.aid = AID_NONE;
+    display->station.format = (struct reply_format){0};
+    display->connected = false;
+    display_settle(display);
+    return false;
+}
+
+static void note_output(struct display *display)
 {
     command_run_note_output(display);
-    if (display->connected)
-        return;
+    display_script_note_output(display);
+    if (!display->connected && display->stage == DISPLAY_IN_USE && display->session)
+        session_connected(display->session);
     display->connected = true;
-    session_connected(display->session);
 }
 
 void display_log_fault(struct display *display, const char *fault)
@@ -54,92 +110,119 @@ void display_log_fault(struct display *display, const char *fault)
     if (display->faults == FAULTS_LOGGED_MAX)
         return;
     display->faults++;
-    log_warning("broken_record", &display->session->subject, "%s%s", fault,
+    log_warning("broken_record", &display->subject, "%s%s", fault,
                 display->faults == FAULTS_LOGGED_MAX ? "; no more are logged for this session"
                                                      : "");
 }
 
-bool display_receive(struct display *display, struct span record, struct buf *reply)
+bool display_can_receive(struct display *display)
 {
-    const char *fault = station_receive(&display->station, record, reply);
-
-    note_answer(display);
-    if (fault)
-        display_log_fault(display, fault);
-    return !fault;
+    display->refused_record = display->unfinished || !display_has_effort(display);
+    return !display->refused_record;
 }
 
-void display_receive_text(struct display *display, struct span text)
+/* True if the record is done. */
+static bool work_on(struct display *display, struct span record, struct reception *reception)
 {
-    note_answer(display);
-    dialogue_write(&display->station, display->page, text);
-}
-
-static void raise_aid(struct display *display)
-{
-    display->sent_aid = true;
-    display->events->aid(display);
-}
-
-static void press(struct display *display, struct stroke stroke)
-{
-    if (stroke.action == ACTION_REPAINT)
-        session_repaint(display->session);
-    else if (stroke.action == ACTION_ALPHABET)
-        display->shown.cyrillic = display->keymap.cyrillic = stroke.value;
-    else if (stroke.action == ACTION_DETACH)
-        session_leave(display->session);
-    else if (keyboard_press(&display->station, stroke))
-        raise_aid(display);
-    else if (stroke.action == ACTION_ATTN)
-        display->events->attn(display);
-}
-
-static bool first_waiting(const struct display *display, struct stroke *stroke)
-{
-    struct span waiting = buf_span(&display->type_ahead);
-
-    if (!waiting.data || waiting.len < sizeof *stroke)
+    if (!display_has_effort(display))
         return false;
-    memcpy(stroke, waiting.data, sizeof *stroke);
+    reception->effort = display->effort;
+    bool done = station_receive_some(&display->station, record, reception);
+
+    display->effort = reception->effort;
+    return done;
+}
+
+static void conclude(struct display *display, const struct reception *reception)
+{
+    note_output(display);
+    if (reception->fault)
+        display_log_fault(display, reception->fault);
+    display->events->received(display, buf_span(reception->reply), !reception->fault);
+}
+
+/* False without memory. */
+static bool put_off(struct display *display, struct span record, const struct reception *reception)
+{
+    struct unfinished_record *unfinished = malloc(sizeof *unfinished + record.len);
+
+    if (!unfinished)
+        return false;
+    *unfinished = (struct unfinished_record){*reception, buf_with_cap(READ_REPLY_MAX), record.len};
+    unfinished->reception.reply = &unfinished->reply;
+    buf_append(&unfinished->reply, buf_span(reception->reply));
+    if (record.len > 0)
+        memcpy(unfinished->bytes, record.data, record.len);
+    display->unfinished = unfinished;
+    display_wake(display, 1);
     return true;
 }
 
-static bool must_wait(const struct display *display, struct stroke stroke)
+void display_receive(struct display *display, struct span record)
 {
-    return keyboard_must_wait(&display->station, stroke) ||
-           (command_run_holds_keyboard(display) && stroke.action < ACTION_RESET);
+    uint8_t storage[READ_REPLY_MAX];
+    struct buf reply = buf_over(storage, sizeof storage);
+    struct reception reception = {.reply = &reply};
+
+    if (!work_on(display, record, &reception)) {
+        if (put_off(display, record, &reception))
+            return;
+        reception.effort = LONG_MAX;
+        station_receive_some(&display->station, record, &reception);
+    }
+    conclude(display, &reception);
 }
 
-static void type_waiting_keys(struct display *display)
+static void go_on_receiving(struct display *display)
 {
-    uint64_t now = timer_now_ms();
-    struct stroke stroke;
+    struct unfinished_record *unfinished = display->unfinished;
 
-    if (!first_waiting(display, &stroke) || must_wait(display, stroke))
-        display->release_ms = 0;
-    else if (display->release_ms == 0)
-        display->release_ms = now + DISPLAY_UNLOCK_DELAY_MS;
-    if (now < display->release_ms) {
-        timer_start(display->timer, display->release_ms - now);
+    if (!work_on(display, span_of(unfinished->bytes, unfinished->len), &unfinished->reception))
         return;
-    }
-    display->release_ms = 0;
-    while (first_waiting(display, &stroke) && !must_wait(display, stroke)) {
-        buf_consume(&display->type_ahead, sizeof stroke);
-        press(display, stroke);
-    }
+    display->unfinished = NULL;
+    conclude(display, &unfinished->reception);
+    buf_clear(&unfinished->reply);
+    free(unfinished);
 }
 
+/* Each line may scroll the screen. */
+void display_receive_text(struct display *display, struct span text)
+{
+    const struct screen *screen = &display->station.screen;
+
+    note_output(display);
+    dialogue_write(&display->station, display->page, text);
+    display->effort -= (long)(screen->size * MIN_OF(text.len, screen->rows));
+}
+
+void display_receive_bind(struct display *display, struct span image)
+{
+    bind_apply(&display->station, image);
+    display->effort -= display->station.screen.size;
+}
+
+static void on_timer(void *owner)
+{
+    struct display *display = owner;
+
+    if (display->unfinished)
+        go_on_receiving(display);
+    if (display->refused_record && display_can_receive(display))
+        display->events->resume(display);
+    else
+        display_settle(display);
+}
+
+/* A session whose viewer is a 3270 itself has no use for the gateway's screen. */
 static void show(struct display *display)
 {
     bool alarm = display->station.alarm;
 
     display->sent_aid = false;
     display->shown.held = command_run_holds_keyboard(display);
-    if (display->release_ms == 0)
-        timer_stop(display->timer);
-    if (!display->connected)
+    display->shown.keys_wait = buf_len(&display->type_ahead.strokes) > 0;
+    if (!display->connected || display->stage != DISPLAY_IN_USE || display->unfinished ||
+        display->session->device)
         return;
     display->station.alarm = false;
     session_show(display->session, &display->shown, alarm);
@@ -147,33 +230,16 @@ static void show(struct display *display)
 
 void display_settle(struct display *display)
 {
+    timer_stop(display->timer);
+    if (display->unfinished || display->refused_record)
+        display_wake(display, 1);
     command_run_advance(display);
-    type_waiting_keys(display);
-    if (display->refused_key && buf_room(&display->type_ahead) > 0) {
-        display->refused_key = false;
-        session_want_input(display->session);
-    }
+    display_script_advance(display);
+    if (!display->session)
+        return;
+    type_ahead_advance(display);
     if (!display->shown.held || !command_run_uses_screen(display))
         show(display);
-}
-
-/* Reset throws away the keys that wait, as on a real keyboard. False if there is no room. */
-static bool accept_stroke(struct display *display, struct stroke stroke)
-{
-    if (stroke.action == ACTION_AID && stroke.value == AID_SYSREQ &&
-        !command_run_holds_keyboard(display) && display->sysreq && display->sysreq(display))
-        return true;
-    if (stroke.action == ACTION_RESET)
-        buf_clear(&display->type_ahead);
-    if (stroke.action == ACTION_RESET && command_run_holds_keyboard(display)) {
-        command_run_interrupt(display);
-        return true;
-    }
-    if (must_wait(display, stroke) ||
-        (buf_len(&display->type_ahead) > 0 && stroke.action < ACTION_RESET))
-        return buf_append(&display->type_ahead, span_of(&stroke, sizeof stroke));
-    press(display, stroke);
-    return true;
 }
 
 bool display_key(struct session *session, const struct key *key)
@@ -181,19 +247,38 @@ bool display_key(struct session *session, const struct key *key)
     struct display *display = session->link;
     struct stroke stroke;
 
-    display->refused_key = keymap_translate(&display->keymap, key, display->page, &stroke) &&
-                           !accept_stroke(display, stroke);
-    return !display->refused_key;
+    return !keymap_translate(&display->keymap, key, display->page, &stroke) ||
+           type_ahead_accept(display, stroke);
 }
 
 void display_keys_done(struct session *session)
 {
     struct display *display = session->link;
 
-    if (!display->sent_aid || display->station.lock != LOCK_WAIT)
+    if (display->sent_aid && display->station.lock == LOCK_WAIT)
+        display_wake(display, ANSWER_PATIENCE_MS);
+    else
         show(display);
-    else if (!timer_running(display->timer))
-        timer_start(display->timer, ANSWER_PATIENCE_MS);
+}
+
+void display_keyboard_passed(struct session *session)
+{
+    struct display *display = session->link;
+
+    buf_clear(&display->type_ahead.strokes);
+    dialogue_drop_line(&display->station);
+    display_wake(display, 0);
+}
+
+void display_block_changed(struct session *session)
+{
+    struct display *display = session->link;
+
+    if (session->blocked) {
+        buf_clear(&display->type_ahead.strokes);
+        command_run_note_block(display);
+    }
+    display_wake(display, 0);
 }
 
 bool display_special_key(const struct session *session, size_t index, struct special_key *key)
@@ -213,7 +298,7 @@ void display_send_special_key(struct session *session, size_t index)
     struct named_stroke named;
 
     if (!keymap_named_stroke(&display->keymap, index, &named) ||
-        !accept_stroke(display, named.stroke))
+        !type_ahead_accept(display, named.stroke))
         display->station.alarm = true;
     display_settle(display);
 }
@@ -221,5 +306,5 @@ void display_send_special_key(struct session *session, size_t index)
 const char *display_key_help(const struct session *session UNUSED)
 {
     return "Also: Alt+F1 to Alt+F3 are PA1 to PA3; Alt+F8 EraseEOF, Alt+F9 Reset,\n"
-           "Alt+F10 Clear. After \"X Protected\", press Reset or move the cursor.\n";
+           "Alt+F10 Clear. After \"X Protected\", move the cursor, or press Reset or Enter.\n";
 }

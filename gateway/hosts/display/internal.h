@@ -1,7 +1,7 @@
-/* The inside of a run, shared by the files of this folder. */
+/* The inside of a run, shared by command_run.c and copy.c. */
 #pragma once
 
-#include "gateway/hosts/display/display.h"
+#include "gateway/hosts/display/keys.h"
 #include "gateway/session/remote_command.h"
 
 enum { RUN_SENTENCE_SIZE = 2 * SENTENCE_SIZE };
@@ -18,12 +18,12 @@ struct command_run {
     struct remote_command *command; /* NULL once it has been abandoned or finished */
     struct command_run *next;
     struct copy *copy; /* for `get` and `put` */
-    struct timer *timer;
     enum command_run_phase phase;
     uint64_t timeout_ms;
     uint64_t asked_ms; /* when the host's turn began */
     uint64_t heard_ms; /* when it last said something */
     bool heard;        /* since its turn began */
+    bool was_shown;    /* the text to wait for was on the screen before its turn */
     bool done;
     char failure[RUN_SENTENCE_SIZE]; /* the first reason counts */
 };
@@ -31,9 +31,6 @@ struct command_run {
 /* command_run.c */
 
 void command_run_fail(struct command_run *run, const char *format, ...) PRINTF_LIKE(2, 3);
-
-/* Whether the time has come. If not, the run is woken then. */
-bool command_run_is_past(struct command_run *run, uint64_t deadline_ms);
 
 /* Starts the host's turn, and tells it of the attention that the station has. */
 void command_run_send(struct command_run *run);

@@ -22,22 +22,23 @@ static void describe_header(struct buf *words, const struct record *record)
                    record->data.len);
 }
 
-void trace_3270(const struct session *session, enum trace_direction direction, struct span record)
+void trace_3270(const struct terminal *terminal, uint64_t session, enum trace_direction direction,
+                struct span record)
 {
-    trace_3270_record(session, direction, &(struct record){.data = record});
+    trace_3270_record(terminal, session, direction, &(struct record){.data = record});
 }
 
-void trace_3270_record(const struct session *session, enum trace_direction direction,
-                       const struct record *record)
+void trace_3270_record(const struct terminal *terminal, uint64_t session,
+                       enum trace_direction direction, const struct record *record)
 {
-    if (!trace_wanted(&session->host->trace))
+    if (!trace_wanted(&terminal->host->trace))
         return;
     char storage[WORDS_SIZE];
     struct buf words = buf_over(storage, sizeof storage);
 
     /* Where the host picks the terminal, only the session's number tells users apart. */
-    if (session->terminal->row->kind == ROW_SHARED)
-        buf_printf(&words, "#%" PRIu64 " ", session->subject.session);
+    if (terminal->row->kind == ROW_SHARED)
+        buf_printf(&words, "#%" PRIu64 " ", session);
     buf_printf(&words, "%c ", direction);
     if (record->type != RECORD_3270_DATA)
         describe_header(&words, record);
@@ -45,6 +46,6 @@ void trace_3270_record(const struct session *session, enum trace_direction direc
         describe_from_host(&words, record->data);
     else
         describe_from_terminal(&words, record->data);
-    trace_line(&session->host->trace, session->terminal->label, "%.*s%s", (int)buf_len(&words),
-               storage, buf_failed(&words) ? " ..." : "");
+    trace_line(&terminal->host->trace, terminal->label, "%.*s%s", (int)buf_len(&words), storage,
+               buf_failed(&words) ? " ..." : "");
 }

@@ -5,9 +5,10 @@
 
 enum trace_direction { TRACE_FROM_HOST = '<', TRACE_TO_HOST = '>' };
 
-/* Does nothing unless someone is tracing the session's host. */
-void trace_3270(const struct session *session, enum trace_direction direction, struct span record);
+/* Does nothing unless someone is tracing the terminal's host. `session` is its number. */
+void trace_3270(const struct terminal *terminal, uint64_t session, enum trace_direction direction,
+                struct span record);
 
 /* The same with what TN3270E says of it. */
-void trace_3270_record(const struct session *session, enum trace_direction direction,
-                       const struct record *record);
+void trace_3270_record(const struct terminal *terminal, uint64_t session,
+                       enum trace_direction direction, const struct record *record);

@@ -199,7 +199,7 @@ class IndFileHost(h.Host3270):
                 prompt = h.form(said + " READY", width=150)
                 command = "".join(h.parse_reply(line.ask(prompt)).texts).strip()
                 self.commands.append(command)
-                call = re.fullmatch(r"IND\$FILE (GET|PUT) (.+?)(( \(?(ASCII|RECFM|LRECL).*)?)",
+                call = re.fullmatch(r"IND\$FILE (GET|PUT) (.+?)(( \(?(ASCII|BINARY|RECFM|LRECL).*)?)",
                                     command)
                 if call and self.installed:
                     self.outcomes.append(self._transfer(line, *call.group(1, 2, 3)))
@@ -220,7 +220,8 @@ class IndFileHost(h.Host3270):
                 outcome = NOT_FOUND
         except Cancelled:
             outcome = CANCELLED
-        link.close(outcome)
+        with contextlib.suppress(Cancelled):  # a terminal that has given up refuses this too
+            link.close(outcome)
         return outcome
 
     def _fetch(self, name: str, options: str) -> bytes:

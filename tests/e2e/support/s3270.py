@@ -1,11 +1,19 @@
 """s3270, the scriptable x3270: the yardstick for screens, keys and replies."""
 
+import functools
 import os
+import re
 import socket
 import subprocess
 from collections.abc import Sequence
 
 from support.system import TIMEOUT, wait_until
+
+
+@functools.cache
+def version() -> tuple[int, ...]:
+    said = subprocess.run(["s3270", "-v"], capture_output=True, text=True)
+    return tuple(map(int, re.findall(r"v(\d+)\.(\d+)", said.stdout + said.stderr)[0]))
 
 
 class S3270:
@@ -18,9 +26,10 @@ class S3270:
                  options: Sequence[str] = ()) -> None:
         self._socket, theirs = socket.socketpair()
         self._socket.settimeout(TIMEOUT)
+        codepage_name = f"cp{codepage}" if codepage.isdigit() else codepage
         with theirs:
             self.process = subprocess.Popen(
-                ["s3270", "-utf8", "-model", f"3279-{model}-E", "-codepage", f"cp{codepage}",
+                ["s3270", "-utf8", "-model", f"3279-{model}-E", "-codepage", codepage_name,
                  "-set", "blankFill", "-clear", "aidWait", "-xrm", "s3270.unlockDelay: false",
                  *options],
                 stdin=theirs, stdout=theirs, env={**os.environ, "LC_ALL": "C.UTF-8"})
