@@ -28,14 +28,14 @@ const struct front_end *const front_ends[LISTENER_PROTOCOL_COUNT] = {
 
 const struct session_ops session_ops = {.record = recording_viewer_attach};
 
-extern const struct command serve_command, check_command, user_command, passwd_command,
-    status_command, reload_command, kick_command, block_command, unblock_command, trace_command,
-    wall_command, simulate_command, tape_command;
+extern const struct command init_command, serve_command, check_command, user_command,
+    passwd_command, status_command, reload_command, kick_command, block_command, unblock_command,
+    trace_command, wall_command, simulate_command, tape_command;
 
 static const struct command *const COMMANDS[] = {
-    &serve_command,  &check_command,    &user_command, &passwd_command, &status_command,
-    &reload_command, &kick_command,     &wall_command, &block_command,  &unblock_command,
-    &trace_command,  &simulate_command, &tape_command,
+    &init_command,    &serve_command,  &check_command,    &user_command, &passwd_command,
+    &status_command,  &reload_command, &kick_command,     &wall_command, &block_command,
+    &unblock_command, &trace_command,  &simulate_command, &tape_command,
 };
 
 static void print_usage(FILE *out)

@@ -134,13 +134,27 @@ static void print(struct probe *probe)
     buf_clear(&probe->verdict);
 }
 
+/* Of two calls that come at once, Hercules 3.13 may greet only one. So a port gets one at a time.
+ */
+static bool may_start_next(const struct round *round)
+{
+    if (round->started == MIN_OF(round->count, round->printed + AT_ONCE))
+        return false;
+    const struct endpoint *next = round->probes[round->started].endpoint;
+
+    for (size_t i = round->printed; next && i < round->started; i++)
+        if (!round->probes[i].done && round->probes[i].endpoint->port == next->port)
+            return false;
+    return true;
+}
+
 /* Verdicts are printed in the order of the file. */
 static void advance(struct round *round)
 {
     while (round->printed < round->count) {
         struct probe *next = &round->probes[round->printed];
 
-        if (round->started < MIN_OF(round->count, round->printed + AT_ONCE)) {
+        if (may_start_next(round)) {
             start(&round->probes[round->started++]);
         } else if (next->done) {
             print(next);

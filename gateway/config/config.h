@@ -184,6 +184,9 @@ struct config *config_from_url(const char *url, struct buf *errors);
  */
 char *config_load_state_dir(const char *path, struct buf *errors);
 
+/* The `state_dir` of every URL. The caller frees it. NULL if there is no home folder. */
+char *config_url_state_dir(void);
+
 /* As config_load() would if the file had this content. */
 struct config *config_load_as(const char *path, struct span content, struct buf *errors);
 

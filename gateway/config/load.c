@@ -227,3 +227,16 @@ struct config *config_from_url(const char *url, struct buf *errors)
     reader.folder = state_home(&reader);
     return complete(&reader, url_document(&reader, url));
 }
+
+char *config_url_state_dir(void)
+{
+    struct buf no_room = buf_with_cap(0);
+    struct arena arena = {0};
+    struct reader reader = {.arena = &arena, .errors = &no_room};
+    const char *home = state_home(&reader);
+    const char *folder = home ? reader_print(&reader, "%s/termgate", home) : NULL;
+    char *copy = folder ? strdup(folder) : NULL;
+
+    arena_free(&arena);
+    return copy;
+}

@@ -12,6 +12,17 @@ struct arena_block {
     max_align_t bytes[];
 };
 
+void *arena_allocate(struct arena *arena, size_t size)
+{
+    struct arena_block *block = calloc(1, sizeof *block + size);
+
+    if (!block)
+        return NULL;
+    block->older = arena->newest;
+    arena->newest = block;
+    return block->bytes;
+}
+
 void arena_free(struct arena *arena)
 {
     while (arena->newest) {
@@ -95,15 +106,11 @@ bool reader_finish(struct reader *reader)
 
 void *reader_allocate(struct reader *reader, size_t count, size_t size)
 {
-    struct arena_block *block = calloc(1, sizeof *block + count * size);
+    void *memory = arena_allocate(reader->arena, count * size);
 
-    if (!block) {
+    if (!memory)
         reader_fault(reader, 0, "out of memory");
-        return NULL;
-    }
-    block->older = reader->arena->newest;
-    reader->arena->newest = block;
-    return block->bytes;
+    return memory;
 }
 
 char *reader_print(struct reader *reader, const char *format, ...)

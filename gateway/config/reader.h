@@ -11,6 +11,7 @@ struct arena {
     struct arena_block *newest;
 };
 
+void *arena_allocate(struct arena *arena, size_t size); /* zeroed, or NULL */
 void arena_free(struct arena *arena);
 
 struct reader {

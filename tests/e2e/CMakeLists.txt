@@ -7,7 +7,11 @@ target_link_options(termgate-starved PRIVATE -Wl,--wrap=malloc,--wrap=calloc,--w
 add_executable(dropper support/dropper.c)
 target_link_libraries(dropper PRIVATE test_support pthread)
 
-# It goes into a program that has no sanitizer runtime.
-add_library(loopback MODULE support/loopback.c)
-target_compile_options(loopback PRIVATE -fno-sanitize=all)
-target_link_options(loopback PRIVATE -fno-sanitize=all)
+# These go into programs that have no sanitizer runtime.
+file(GLOB MODULE_SOURCES CONFIGURE_DEPENDS support/loopback.c support/inside.c)
+foreach(source ${MODULE_SOURCES})
+  get_filename_component(name ${source} NAME_WE)
+  add_library(${name} MODULE ${source})
+  target_compile_options(${name} PRIVATE -fno-sanitize=all)
+  target_link_options(${name} PRIVATE -fno-sanitize=all)
+endforeach()

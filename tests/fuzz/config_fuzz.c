@@ -1,20 +1,9 @@
 /* The configuration loader: it gives settings or says why not. */
 #include <unistd.h>
 
-#include "gateway/config/syntax.h"
 #include "gateway/log/files.h"
 #include "tests/fuzz/fuzz.h"
-
-extern const struct host_syntax tn3270_syntax, mode4a_syntax, telegraph_syntax, channel_syntax;
-
-/* The program's types, without their drivers. */
-const struct host_type host_types[] = {
-    {"tn3270", 4, &tn3270_syntax, NULL},
-    {"mode4a", 2, &mode4a_syntax, NULL},
-    {"telegraph", 0, &telegraph_syntax, NULL},
-    {"channel", 2, &channel_syntax, NULL},
-    {0},
-};
+#include "tests/fuzz/host_types.h"
 
 static char path[] = "/tmp/termgate-fuzz-XXXXXX";
 
