@@ -11,10 +11,21 @@ add_custom_command(OUTPUT termgate.1
                    VERBATIM)
 add_custom_target(man ALL DEPENDS termgate.1)
 
+# The notices of what is embedded. Under this name even a slim image, which drops manuals, keeps them.
+set(NOTICES ${PACKAGING}/notices/head.txt ${PACKAGING}/notices/dejavu.txt)
+if(TERMGATE_WEB)
+  list(APPEND NOTICES ${PACKAGING}/notices/xterm-head.txt ${XTERM}/LICENSE)
+endif()
+add_custom_command(OUTPUT copyright COMMAND ${CMAKE_COMMAND} -E cat ${NOTICES} > copyright
+                   DEPENDS termgate ${PACKAGING}/notices/head.txt)
+add_custom_target(notices ALL DEPENDS copyright)
+
 install(TARGETS termgate)
 install(FILES ${PROJECT_BINARY_DIR}/termgate.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES config/termgate.schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/termgate)
-install(FILES README.md TYPE DOC)
+install(FILES ${PACKAGING}/termgate.bash RENAME termgate
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+install(FILES README.md CHANGELOG.md ${PROJECT_BINARY_DIR}/copyright TYPE DOC)
 install(DIRECTORY docs config TYPE DOC)
 install(FILES ${PACKAGING}/termgate.json DESTINATION ${CMAKE_INSTALL_DATADIR}/termgate)
 

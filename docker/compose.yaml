@@ -17,6 +17,8 @@ services:
     volumes: ["state:/var/lib/termgate"]
     networks: [default, mainframe]
     depends_on: [zzsa]
+    # Time for the hosts' logouts.
+    stop_grace_period: 1m
 
   zzsa:
     <<: *confined

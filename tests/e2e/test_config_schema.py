@@ -29,6 +29,7 @@ OTHER_HOSTS = {
     "hosts/adapter": {"type": "channel", "listen": "127.0.0.1:7923"},
     "hosts/pdp": {"type": "telegraph", "address": "127.0.0.1:4000", "terminals": [{"line": 0}]},
     "hosts/mux": {"type": "telegraph", "transport": "multiplexed", "listen": "127.0.0.1:4001"},
+    "hosts/real": {"type": "telegraph", "transport": "serial", "address": "/dev/ttyUSB8"},
     "hosts/batch": {"type": "tn3270", "address": "127.0.0.1:3271",
                     "reader": {"address": "127.0.0.1:3505", "users": ["anna"]},
                     "printers": {"prt": {"address": "127.0.0.1:1403"}},
@@ -40,7 +41,7 @@ OTHER_HOSTS = {
 PLACES = {
     "listener": ["listeners/0/", "listeners/1/", "listeners/2/", "listeners/3/"],
     "tn3270": ["hosts/mvs/"],
-    "telegraph": ["hosts/pdp/", "hosts/mux/"],
+    "telegraph": ["hosts/pdp/", "hosts/mux/", "hosts/real/"],
     "telegraph_row": ["hosts/pdp/terminals/0/"],
     "tls": ["hosts/mvs/tls/"],
     "tn3270_row": [f"{ROWS}/0/"],

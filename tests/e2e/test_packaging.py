@@ -7,6 +7,7 @@ import subprocess
 import pytest
 import yaml
 
+from support.config import SAMPLE, check
 from support.gateway import TERMGATE, run_termgate
 from support.system import ROOT
 
@@ -17,7 +18,8 @@ UNIT = "lib/systemd/system/termgate.service"
 INSTALLED = {"bin/termgate", UNIT, "share/termgate/termgate.json",
              "share/termgate/termgate.schema.json", "share/doc/termgate/docs/install.md",
              "share/doc/termgate/config/haproxy.cfg",
-             "share/doc/termgate/config/fail2ban-filter.conf"}
+             "share/doc/termgate/config/fail2ban-filter.conf", "share/doc/termgate/CHANGELOG.md",
+             "share/bash-completion/completions/termgate"}
 
 needs_build = pytest.mark.skipif(not (BUILD / "CPackConfig.cmake").exists(),
                                  reason="$TERMGATE is not in a build folder")
@@ -57,6 +59,8 @@ def test_install_stays_in_its_prefix_and_the_deb_adds_the_conffiles(tmp_path):
     output("dpkg-deb", "--raw-extract", package, deb)
     assert files_in(deb / "usr") >= {*INSTALLED, "share/man/man1/termgate.1.gz"}
     assert_unit_runs(deb / "usr" / UNIT, "/usr/bin/termgate")
+    notices = (deb / "usr/share/doc/termgate/copyright").read_text()
+    assert "The xterm.js authors" in notices and "Bitstream Vera" in notices
     conffiles = set((deb / "DEBIAN/conffiles").read_text().split())
     assert CONFIG in conffiles and conffiles == {f"/etc/{path}" for path in files_in(deb / "etc")}
 
@@ -81,7 +85,7 @@ def test_the_man_page_says_all_that_help_does():
 def test_the_package_listens_on_loopback_and_keeps_state_where_the_unit_allows():
     config = checked(ROOT / "packaging/termgate.json")
     assert {each["address"].rpartition(":")[0] for each in config["listeners"]} == {"127.0.0.1"}
-    assert config["state_dir"] == STATE
+    assert config["state_dir"] == STATE and config["confine"]
     assert "\nStateDirectory=termgate\n" in (ROOT / "packaging/termgate.service.in").read_text()
 
 
@@ -99,3 +103,16 @@ def test_compose_agrees_with_the_image_and_opens_only_loopback():
     assert f"\nVOLUME {config['state_dir']}\n" in stages[gateway["build"]["target"]]
     assert f"\nEXPOSE {port}\n" in stages[host["build"]["target"]]
     assert "ports" not in host and set(host["networks"]) <= set(gateway["networks"])
+
+
+@pytest.mark.parametrize("line, offered", [
+    ("in", "init"), ("user ", "add list passwd remove"), ("user add x --p", "--password"),
+    ("tape re", "restore"), ("check --con", "--config --connect"), ("serve -c ", ""),
+    ("block m", "mvs"), ("user remove ", "anna")])
+def test_bash_completes_commands_options_hosts_and_users(tmp_path, line, offered):
+    check(tmp_path, SAMPLE)
+    script = """source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1))
+                _termgate "$1" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[*]}" """
+    assert subprocess.check_output(
+        ["bash", "-c", script, ROOT / "packaging/termgate.bash", TERMGATE, *line.split(" ")],
+        cwd=tmp_path, text=True) == offered + "\n"

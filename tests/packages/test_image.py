@@ -47,6 +47,11 @@ def test_the_last_stage_serves_zzsa_as_its_user(stages, reach_zzsa, network, sta
     assert fingerprint in start_container().log
 
 
+def test_the_last_stage_has_the_notices_where_a_slim_image_keeps_them(stages):
+    notices = stages["gateway"].path("/usr/share/doc/termgate/copyright").read_text()
+    assert "The xterm.js authors" in notices and "Bitstream Vera" in notices
+
+
 def test_the_last_stage_has_no_compiler_and_no_source(stages):
     for path in "/usr/bin/gcc", "/src":
         assert stages["build"].path(path).exists() and not stages["gateway"].path(path).exists()
