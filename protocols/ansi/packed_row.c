@@ -4,7 +4,9 @@
 
 #include <stdlib.h>
 
-enum { MARK_STYLE = 0x80, MARK_CHARACTER, GROWTH = 16 };
+#include "protocols/base/util.h"
+
+enum { MARK_STYLE = 0x80, MARK_CHARACTER };
 
 static uint8_t *put_marked(uint8_t *out, uint8_t marker, uint32_t value)
 {
@@ -14,58 +16,86 @@ static uint8_t *put_marked(uint8_t *out, uint8_t marker, uint32_t value)
     return out + 3;
 }
 
+static uint8_t *put_glyph(uint8_t *out, uint32_t bits, uint16_t *style)
+{
+    if (bits != 0 && bits >> 16 != *style) {
+        *style = (uint16_t)(bits >> 16);
+        out = put_marked(out, MARK_STYLE, *style);
+    }
+    if ((uint16_t)bits >= 0x80)
+        return put_marked(out, MARK_CHARACTER, bits);
+    *out = (uint8_t)bits;
+    return out + 1;
+}
+
 struct span row_pack(const struct glyph *glyphs, unsigned count, uint8_t *storage)
 {
+    uint16_t style = count > 0 ? (uint16_t)(glyphs[count - 1].bits >> 16) : 0;
     uint8_t *out = storage;
-    uint32_t style = 0;
 
-    for (const struct glyph *glyph = glyphs; glyph < glyphs + count; glyph++) {
-        uint32_t bits = glyph->bits;
+    if (style != 0)
+        out = put_marked(out, MARK_STYLE, style);
+    for (unsigned at = 0; at < count; at += GLYPH_BLOCK) {
+        unsigned len = MIN_OF(count - at, (unsigned)GLYPH_BLOCK);
 
-        /* No branch on blanks, which come too irregularly to be predicted. */
-        if ((bits ^ (style & -(uint32_t)(bits != 0))) < 0x80) {
-            *out++ = (uint8_t)bits;
+        if (glyphs_narrow(glyphs + at, style, 0, out)) {
+            out += len;
             continue;
         }
-        if ((bits ^ style) >> 16)
-            out = put_marked(out, MARK_STYLE, bits >> 16);
-        style = bits >> 16 << 16;
-        if ((bits ^ style) < 0x80)
-            *out++ = (uint8_t)bits;
-        else
-            out = put_marked(out, MARK_CHARACTER, bits);
+        for (unsigned i = 0; i < len; i++)
+            out = put_glyph(out, glyphs[at + i].bits, &style);
     }
     return span_of(storage, (size_t)(out - storage));
 }
 
+/* False if the block holds a marker. */
+static bool widen(const uint8_t *restrict bytes, uint32_t style, struct glyph *restrict glyphs)
+{
+    uint32_t all = 0;
+
+    for (unsigned i = 0; i < GLYPH_BLOCK; i++) {
+        uint32_t byte = bytes[i];
+
+        all |= byte;
+        glyphs[i].bits = byte == 0 ? 0 : style | byte;
+    }
+    return all < MARK_STYLE;
+}
+
 unsigned row_unpack(const struct packed_row *row, struct glyph *glyphs)
 {
+    const uint8_t *in = row->bytes, *end = in + row->len;
     struct glyph *out = glyphs;
     uint32_t style = 0;
 
-    for (const uint8_t *in = row->bytes, *end = in + row->len; in < end;) {
-        uint32_t byte = *in++;
+    while (in < end) {
+        if (*in < MARK_STYLE) {
+            size_t len = MIN_OF((size_t)(end - in), (size_t)GLYPH_BLOCK);
 
-        if (byte < MARK_STYLE) {
-            out++->bits = (style & -(uint32_t)(byte != 0)) | byte;
+            if (!widen(in, style, out))
+                for (len = 0; in[len] < MARK_STYLE;)
+                    len++;
+            in += len;
+            out += len;
             continue;
         }
-        uint32_t value = (uint32_t)(in[0] << 8 | in[1]);
+        uint32_t value = (uint32_t)(in[1] << 8 | in[2]);
 
-        in += 2;
-        if (byte == MARK_STYLE)
+        if (*in == MARK_STYLE)
             style = value << 16;
         else
             out++->bits = style | value;
+        in += 3;
     }
     return (unsigned)(out - glyphs);
 }
 
+/* A block of zeros follows the content, for widen() to run into. */
 struct packed_row *row_keep(struct packed_row *row, struct span packed)
 {
-    if (!row || row->size < packed.len) {
-        size_t size = packed.len + GROWTH;
+    size_t size = packed.len + GLYPH_BLOCK;
 
+    if (!row || row->size < size) {
         free(row);
         row = malloc(sizeof *row + size);
         if (!row)
@@ -75,5 +105,6 @@ struct packed_row *row_keep(struct packed_row *row, struct span packed)
     row->len = (uint16_t)packed.len;
     if (packed.len > 0)
         memcpy(row->bytes, packed.data, packed.len);
+    memset(row->bytes + packed.len, 0, GLYPH_BLOCK);
     return row;
 }

@@ -9,8 +9,8 @@ enum {
     PEN_MAX = sizeof "\033[0;1;4;5;7;97;107m",
     CELL_MAX = PEN_MAX + 3, /* a cell that is skipped pays for the move past it */
     ERASE_COST = sizeof "\033[K" - 1,
-    FORWARD_COST = sizeof "\033[9C" - 1,
-    ADDRESS_COST = 6, /* of CUP, on the terminals that have no CUF */
+    SKIP_COST = sizeof "\033[9C" - 1, /* a gap of up to so many cells is written, and not skipped */
+    ROW_ROOM = PAINTER_COLUMNS_MAX + 3 * GLYPH_BLOCK,
 };
 
 /* Equals no glyph. */
@@ -164,38 +164,31 @@ static uint8_t *put_character(uint8_t *out, uint16_t code)
     return out;
 }
 
-/* Writes cells from the cursor up to `end`. Returns where one needs another pen or more bytes. */
-static unsigned put_plain_run(const struct painter *painter, uint8_t *out,
-                              const struct glyph *wanted, unsigned end)
+static uint8_t *put_cell(struct painter *painter, uint8_t *out, struct glyph glyph)
 {
-    uint32_t pen = (uint32_t)painter->pen << 16;
-    uint32_t blank = (painter->pen & STYLE_SHOWS_ON_BLANK ? 0 : pen) | ' ';
-    unsigned column = painter->column;
+    uint16_t style = (uint16_t)(glyph.bits >> 16);
 
-    for (; column < end; column++) {
-        uint32_t bits = wanted[column].bits;
-        uint32_t code = (bits | (blank & -(uint32_t)(bits == 0))) ^ pen;
-
-        if (code >= 0x80)
-            break;
-        *out++ = (uint8_t)code;
-    }
-    return column;
+    if (glyph.bits ? style != painter->pen : painter->pen & STYLE_SHOWS_ON_BLANK)
+        out = put_pen(painter, out, style);
+    return put_character(out, (uint16_t)glyph.bits);
 }
 
 /* Writes the cells from the cursor up to `end`. */
 static uint8_t *put_cells(struct painter *painter, uint8_t *out, const struct glyph *wanted,
                           unsigned end)
 {
-    while (painter->column < end) {
-        unsigned stop = put_plain_run(painter, out, wanted, end);
+    for (unsigned at = painter->column; at < end; at += GLYPH_BLOCK) {
+        unsigned len = MIN_OF(end - at, (unsigned)GLYPH_BLOCK);
 
-        out += stop - painter->column;
-        painter->column = stop + (stop < end);
-        if (stop < end)
-            out = put_character(put_pen(painter, out, (uint16_t)(wanted[stop].bits >> 16)),
-                                (uint16_t)wanted[stop].bits);
+        if (glyphs_narrow(wanted + at, painter->pen,
+                          painter->pen & STYLE_SHOWS_ON_BLANK ? 0x80 : ' ', out)) {
+            out += len;
+            continue;
+        }
+        for (unsigned i = 0; i < len; i++)
+            out = put_cell(painter, out, wanted[at + i]);
     }
+    painter->column = end;
     if (end == painter->grid.columns && painter->can.wraps_at_once)
         painter->row = painter->grid.rows;
     return out;
@@ -209,73 +202,92 @@ static uint8_t *put_erase(struct painter *painter, uint8_t *out, unsigned row, u
     return put_sequence(out, 1, 'K');
 }
 
+/* The cells of a row that have to be written, one way or another. */
+struct plan {
+    uint8_t needed[SKIP_COST + ROW_ROOM]; /* 0 or 1; the row starts at SKIP_COST */
+    uint8_t paid[ROW_ROOM];               /* those, and the next few, which cost bytes too */
+    unsigned end, cost;
+};
+
+static void mark_differences(const struct glyph *restrict wanted,
+                             const struct glyph *restrict shown, uint8_t *restrict needed)
+{
+    for (unsigned i = 0; i < GLYPH_BLOCK; i++)
+        needed[i] = wanted[i].bits != shown[i].bits;
+}
+
+static unsigned mark_paid(const uint8_t *restrict needed, uint8_t *restrict paid)
+{
+    uint8_t count = 0;
+
+    _Static_assert(SKIP_COST == 4, "a term for each");
+    for (size_t i = 0; i < GLYPH_BLOCK; i++) {
+        paid[i] = needed[i] | needed[i + 1] | needed[i + 2] | needed[i + 3] | needed[i + 4];
+        count += paid[i];
+    }
+    return count;
+}
+
+/* For the cells from `first` up to `end`, over a row that shows `shown`. */
+static void make_plan(struct plan *plan, const struct glyph *wanted, const struct glyph *shown,
+                      unsigned first, unsigned end)
+{
+    uint8_t *needed = plan->needed + SKIP_COST;
+
+    memset(needed + first - SKIP_COST, 0, SKIP_COST);
+    for (size_t at = first; at < end; at += GLYPH_BLOCK)
+        mark_differences(wanted + at, shown + at, needed + at);
+    memset(needed + end, 0, 2 * GLYPH_BLOCK);
+    plan->end = end;
+    plan->cost = 0;
+    for (size_t at = first; at <= end + SKIP_COST; at += GLYPH_BLOCK)
+        plan->cost += mark_paid(plan->needed + at, plan->paid + at);
+}
+
 /* The part of a row that is to change. */
 struct change {
     const struct glyph *wanted;
-    struct glyph *shown;
     unsigned row, first;
     unsigned length, old_length; /* without trailing blanks */
+    struct glyph shown[ROW_ROOM];
 };
 
-/* A gap of up to so many cells is written again, since that is no dearer than moving past it. */
-static unsigned skip_cost(const struct painter *painter)
+static uint8_t *put_plan(struct painter *painter, uint8_t *out, const struct change *change,
+                         const struct plan *plan)
 {
-    return painter->can.moves_forward ? FORWARD_COST : ADDRESS_COST;
-}
+    const uint8_t *needed = plan->needed + SKIP_COST, *next;
 
-static uint8_t *put_differences(struct painter *painter, uint8_t *out, const struct change *change,
-                                unsigned limit)
-{
-    const struct glyph *wanted = change->wanted, *shown = change->shown;
-    unsigned skip = skip_cost(painter);
+    for (unsigned at = change->first; (next = memchr(needed + at, 1, plan->end - at));) {
+        unsigned start = (unsigned)(next - needed);
+        const uint8_t *unpaid = memchr(plan->paid + start, 0, plan->end + SKIP_COST + 1 - start);
 
-    for (unsigned column = change->first; column < limit; column++) {
-        if (wanted[column].bits == shown[column].bits)
-            continue;
-        unsigned end = column + 1;
-
-        out = put_move(painter, out, change->row, column);
-        for (column = end; column < limit && column <= end + skip; column++)
-            end = wanted[column].bits != shown[column].bits ? column + 1 : end;
-        out = put_cells(painter, out, wanted, end);
-        column--;
+        at = (unsigned)(unpaid - plan->paid) - SKIP_COST;
+        out = put_cells(painter, put_move(painter, out, change->row, start), change->wanted, at);
     }
     return out;
 }
 
-/* Whether it is shorter to erase the row from the first change on, and then skip its blanks. */
-static bool wiping_pays(const struct painter *painter, const struct change *change)
+/* The shorter of two ways: over what is there, or after erasing the row from the first change on.
+ */
+static uint8_t *put_change(struct painter *painter, uint8_t *out, const struct change *change)
 {
-    unsigned skip = skip_cost(painter), gap = 0, blanks = 0, wiping = ERASE_COST;
-    unsigned keeping = MIN_OF(change->old_length - MIN_OF(change->old_length, change->length),
-                              (unsigned)ERASE_COST);
-
-    for (unsigned column = change->first; column < change->length; column++) {
-        uint32_t bits = change->wanted[column].bits;
-
-        gap = (gap + 1) & -(unsigned)(bits == change->shown[column].bits);
-        blanks = (blanks + 1) & -(unsigned)(bits == 0);
-        keeping += gap <= skip;
-        wiping += blanks <= skip;
-    }
-    return wiping < keeping - MIN_OF(gap, skip);
-}
-
-static uint8_t *put_change(struct painter *painter, uint8_t *out, struct change *change)
-{
+    static const struct glyph BLANKS[ROW_ROOM];
     bool erases = painter->can.erases_line && change->old_length > change->first;
+    bool erases_end = erases && change->old_length >= change->length + ERASE_COST;
+    unsigned column = change->first;
+    struct plan over, after;
 
-    if (erases && wiping_pays(painter, change)) {
-        while (change->first > 0 && change->wanted[change->first - 1].bits == 0)
-            change->first--;
-        memset(change->shown, 0, sizeof *change->shown * change->length);
-        return put_differences(painter, put_erase(painter, out, change->row, change->first), change,
-                               change->length);
+    make_plan(&over, change->wanted, change->shown, column,
+              erases_end ? change->length : MAX_OF(change->length, change->old_length));
+    if (erases)
+        make_plan(&after, change->wanted, BLANKS, column, change->length);
+    if (!erases || after.cost + (erases_end ? 0 : ERASE_COST) >= over.cost) {
+        out = put_plan(painter, out, change, &over);
+        return erases_end ? put_erase(painter, out, change->row, change->length) : out;
     }
-    if (!erases || change->old_length < change->length + ERASE_COST)
-        return put_differences(painter, out, change, MAX_OF(change->length, change->old_length));
-    out = put_differences(painter, out, change, change->length);
-    return put_erase(painter, out, change->row, change->length);
+    while (column > 0 && change->wanted[column - 1].bits == 0)
+        column--;
+    return put_plan(painter, put_erase(painter, out, change->row, column), change, &after);
 }
 
 /* With eight colours, a bright one becomes bold. */
@@ -305,11 +317,10 @@ static unsigned usable_columns(const struct painter *painter, unsigned row)
 
 /* A row as this terminal can show it. */
 struct prepared_row {
-    const struct glyph *glyphs;
     unsigned length;
     struct span packed;
-    struct glyph adapted[PAINTER_COLUMNS_MAX];
-    uint8_t storage[PACKED_GLYPH_MAX * PAINTER_COLUMNS_MAX];
+    struct glyph glyphs[ROW_ROOM];
+    uint8_t storage[PACKED_GLYPH_MAX * ROW_ROOM];
 };
 
 /* Returns whether the terminal has it already. */
@@ -319,16 +330,15 @@ static bool prepare(const struct painter *painter, unsigned row, const struct gl
     const struct packed_row *shown = painter->shown[row];
     unsigned length = usable_columns(painter, row);
 
-    if (painter->can.colours < 16 || painter->can.styles != STYLE_FLAGS) {
+    memcpy(prepared->glyphs, glyphs, sizeof *glyphs * length);
+    memset(prepared->glyphs + length, 0, sizeof *glyphs * GLYPH_BLOCK);
+    if (painter->can.colours < 16 || painter->can.styles != STYLE_FLAGS)
         for (unsigned column = 0; column < length; column++)
-            prepared->adapted[column] = within_abilities(&painter->can, glyphs[column]);
-        glyphs = prepared->adapted;
-    }
-    while (length > 0 && glyphs[length - 1].bits == 0)
+            prepared->glyphs[column] = within_abilities(&painter->can, glyphs[column]);
+    while (length > 0 && prepared->glyphs[length - 1].bits == 0)
         length--;
-    prepared->glyphs = glyphs;
     prepared->length = length;
-    prepared->packed = row_pack(glyphs, length, prepared->storage);
+    prepared->packed = row_pack(prepared->glyphs, length, prepared->storage);
     return shown && span_equal(span_of(shown->bytes, shown->len), prepared->packed);
 }
 
@@ -345,7 +355,9 @@ static void compare(const struct painter *painter, struct change *change)
     const struct packed_row *packed = painter->shown[change->row];
     unsigned columns = usable_columns(painter, change->row);
 
-    memset(change->shown, packed ? 0 : UNKNOWN_CELL, sizeof *change->shown * columns);
+    memset(change->shown, packed ? 0 : UNKNOWN_CELL,
+           sizeof *change->shown * (columns + GLYPH_BLOCK));
+    change->first = 0;
     change->old_length = packed ? row_unpack(packed, change->shown) : columns;
     while (change->first < change->length &&
            change->wanted[change->first].bits == change->shown[change->first].bits)
@@ -355,17 +367,18 @@ static void compare(const struct painter *painter, struct change *change)
 bool painter_row(struct painter *painter, unsigned row, const struct glyph *glyphs, struct buf *out)
 {
     size_t most = (size_t)CELL_MAX * (painter->grid.columns + 1) + 2 * MOVE_MAX;
-    struct glyph shown[PAINTER_COLUMNS_MAX];
     struct prepared_row prepared;
+    struct change change;
 
     if (prepare(painter, row, glyphs, &prepared))
         return true;
-    struct change change = {
-        .wanted = prepared.glyphs, .shown = shown, .row = row, .length = prepared.length};
     uint8_t *start = most <= buf_room(out) ? buf_reserve(out, most) : NULL;
 
     if (!start)
         return false;
+    change.wanted = prepared.glyphs;
+    change.length = prepared.length;
+    change.row = row;
     compare(painter, &change);
     buf_commit(out, (size_t)(put_change(painter, start, &change) - start));
     painter->shown[row] = row_keep(painter->shown[row], prepared.packed);

@@ -87,6 +87,26 @@ static uint32_t look_of(const struct cell *cell)
     return bits & ~code.bits;
 }
 
+/* False, with nothing done, unless all cells of the block have that look. */
+static bool render_block(const struct cell *restrict cells, uint32_t look,
+                         const uint16_t *restrict characters, uint16_t style,
+                         struct glyph *restrict glyphs)
+{
+    uint32_t blank = glyph_of(' ', style).bits, styled = (uint32_t)style << 16, others = 0;
+    uint32_t codes[GLYPH_BLOCK];
+
+    for (size_t i = 0; i < GLYPH_BLOCK; i++)
+        others |= look_of(&cells[i]) ^ look;
+    if (others)
+        return false;
+#pragma GCC unroll 16
+    for (size_t i = 0; i < GLYPH_BLOCK; i++)
+        codes[i] = characters[cells[i].code];
+    for (size_t i = 0; i < GLYPH_BLOCK; i++)
+        glyphs[i].bits = codes[i] == ' ' ? blank : styled | codes[i];
+    return true;
+}
+
 /* Renders the characters that look like the first, `limit` at most. Returns how many. */
 static size_t render_run(const struct renderer *renderer, size_t limit, struct glyph *glyphs)
 {
@@ -101,6 +121,9 @@ static size_t render_run(const struct renderer *renderer, size_t limit, struct g
     } else if (cells->escaped || cells->apl || field->apl) {
         glyphs[count++] = glyph_of(graphics_apl_shape(cells->code), style);
     } else {
+        while (count + GLYPH_BLOCK <= limit &&
+               render_block(cells + count, look, characters, style, glyphs + count))
+            count += GLYPH_BLOCK;
         for (; count < limit && look_of(&cells[count]) == look; count++)
             glyphs[count] = glyph_of(characters[cells[count].code], style);
     }

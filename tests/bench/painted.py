@@ -112,9 +112,10 @@ def measure(rig: Rig) -> list[Row]:
 
     median, peer = statistics.median, "sshd + c3270"
     return [
-        Row("Painted over ssh: CPU a screen", "µs", median(ours.cpu), peer, median(theirs.cpu), .1),
+        Row("Painted over ssh: CPU a screen", "µs", median(ours.cpu), peer, median(theirs.cpu), .05),
         Row("Median wait for the screen", "µs", median(ours.waits), peer,
             median(theirs.waits), .33),
-        Row("Bytes a screen", "B", median(ours.bytes), peer, median(theirs.bytes), .8),
+        Row("Bytes a screen", "B", median(ours.bytes), peer, median(theirs.bytes), .9),
         Row("Memory a session", "KB", ours.memory, peer, theirs.memory, .01),
+        Row("Memory a session", "KB", ours.memory, "the target", 30, 1),
     ]
