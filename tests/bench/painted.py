@@ -8,7 +8,9 @@ import time
 from pathlib import Path
 
 from listing import MARKS
+from native import Emulator
 from rig import Rig, Row, alternately, cpu_us, pss_kb
+from support.certs import Authority
 from support.clients import SshKey, ssh_command
 from support.system import TIMEOUT, Server
 from support.terminal import PtyTerminal
@@ -82,6 +84,28 @@ class Contender:
         return user
 
 
+class Relay:
+    """The gateway's own native relay. A painted user rests between screens, and caches cool."""
+
+    def __init__(self, rig: Rig, host: str) -> None:
+        identity = Authority(rig.folder / "certs").localhost
+        self.server = rig.gateway({
+            "hosts": {"mvs": {"type": "tn3270", "address": host}},
+            "listeners": [{"protocol": "tls", "auth": "none", **identity._asdict()}]})
+        self.users = [Emulator(rig, self.server.address("tls")[1]) for _ in range(FEW)]
+        self.cpu: list[float] = []
+        self.cpu_with_rests: list[float] = []
+
+    def play_round(self) -> None:
+        for costs, rest in (self.cpu, 0), (self.cpu_with_rests, 0.001):
+            before = cpu_us(self.server)
+            for number in range(SCREENS_A_ROUND):
+                self.users[number % FEW].press_enter()
+                if rest:
+                    time.sleep(rest)
+            costs.append((cpu_us(self.server) - before) / SCREENS_A_ROUND)
+
+
 def start_sshd(rig: Rig, host: str, key: SshKey) -> tuple[Server, int]:
     port = rig.port()
     if os.geteuid() == 0:
@@ -107,12 +131,17 @@ def measure(rig: Rig) -> list[Row]:
                            "users": {getpass.getuser(): {"ssh_keys": [key.public]}}})
     ours = Contender(rig, gateway, gateway.address("ssh")[1], key)
     theirs = Contender(rig, *start_sshd(rig, host, key), key)
-    for contender in alternately(ROUNDS, [ours, theirs]):
+    relay = Relay(rig, host)
+    for contender in alternately(ROUNDS, [ours, theirs, relay]):
         contender.play_round()
 
     median, peer = statistics.median, "sshd + c3270"
     return [
-        Row("Painted over ssh: CPU a screen", "µs", median(ours.cpu), peer, median(theirs.cpu), .05),
+        Row("Painted over ssh: CPU a screen", "µs", median(ours.cpu), peer,
+            median(theirs.cpu), .05),
+        Row("The same", "µs", median(ours.cpu), "native relay", median(relay.cpu), 1.5),
+        Row("The same, with the relay resting as long", "µs", median(ours.cpu), "native relay",
+            median(relay.cpu_with_rests), None),
         Row("Median wait for the screen", "µs", median(ours.waits), peer,
             median(theirs.waits), .33),
         Row("Bytes a screen", "B", median(ours.bytes), peer, median(theirs.bytes), .9),
