@@ -1,8 +1,11 @@
 #include "gateway/net/lookup.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <netdb.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "gateway/log/work.h"
 
@@ -15,6 +18,23 @@ struct lookup {
 
 static struct list lookups = LIST_EMPTY_AT(lookups);
 
+static bool is_forbidden(const char *path)
+{
+    int fd = open(path, O_RDONLY);
+
+    if (fd >= 0)
+        close(fd);
+    return fd < 0 && errno == EACCES;
+}
+
+/* The resolver passes over a file that it may not read, as one that was replaced under Landlock. */
+static const char *explain(int status)
+{
+    if (is_forbidden("/etc/resolv.conf") || is_forbidden("/etc/hosts"))
+        return "cannot read /etc/resolv.conf or /etc/hosts; with \"confine\", restart the gateway";
+    return gai_strerror(status);
+}
+
 static void resolve(struct work *work)
 {
     struct lookup *lookup = CONTAINER_OF(work, struct lookup, work);
@@ -22,9 +42,10 @@ static void resolve(struct work *work)
     struct addrinfo hints = {.ai_socktype = SOCK_STREAM}, *found;
     int status = getaddrinfo(lookup->name, NULL, &hints, &found);
 
-    answer->error = gai_strerror(status);
-    if (status != 0)
+    if (status != 0) {
+        answer->error = explain(status);
         return;
+    }
     for (struct addrinfo *at = found; at && answer->count < LOOKUP_ADDRESSES_MAX; at = at->ai_next)
         memcpy(&answer->addresses[answer->count++], at->ai_addr,
                MIN_OF(at->ai_addrlen, sizeof(union address)));

@@ -11,6 +11,7 @@
 #include "gateway/service/control.h"
 #include "gateway/service/metrics.h"
 #include "gateway/service/reload.h"
+#include "gateway/service/sandbox.h"
 #include "gateway/session/host.h"
 
 enum { STOP_PATIENCE_MS = 8000 };
@@ -85,11 +86,13 @@ static void prepare_process(uv_loop_t *loop)
 bool service_run(struct config *config)
 {
     static const struct listener_ops LISTENER_OPS = {.append_metrics = metrics_append};
+
+    log_use_json(config->log_json);
+    sandbox_enter(config);
     uv_loop_t *loop = uv_default_loop();
 
     prepare_process(loop);
     listeners_init(&LISTENER_OPS);
-    log_use_json(config->log_json);
     bool started = control_open(config) && reload_begin(config);
     config_release(config);
 
