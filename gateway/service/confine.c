@@ -149,10 +149,10 @@ static void allow_reading(const char *path)
     allow(below ? home : dirname(target), READ_FILE);
 }
 
-static void allow_folder(const char *path, mode_t mode, unsigned access)
+static void allow_folder(const char *path, unsigned access)
 {
     if (file_make_parents(path))
-        mkdir(path, mode);
+        mkdir(path, S_IRWXU);
     allow(path, access);
 }
 
@@ -185,7 +185,7 @@ static void allow_named(const char *path, enum path_use use)
     else if (use == PATH_WRITTEN_FILE)
         allow_writing(path);
     else if (use == PATH_FOLDER)
-        allow_folder(path, ACCESSPERMS, WRITE_FOLDER);
+        allow_folder(path, WRITE_FOLDER);
     else if (use == PATH_DEVICE)
         allow_device(path);
     if (confine_allows(path, use))
@@ -198,7 +198,7 @@ static void allow_configured(const struct config *config)
 {
     char folder[PATH_MAX];
 
-    allow_folder(config->state_dir, S_IRWXU, WRITE_FOLDER | LANDLOCK_ACCESS_FS_MAKE_SOCK);
+    allow_folder(config->state_dir, WRITE_FOLDER | LANDLOCK_ACCESS_FS_MAKE_SOCK);
     allow(folder_of(config->path, folder), READ_FOLDER);
     allow_reading(config->path);
     /* Folders first: a file inside one needs no rule of its own, and need not be made. */

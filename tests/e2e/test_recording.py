@@ -1,6 +1,8 @@
 """Sessions as asciicast v2 files."""
 
 import json
+import os
+import time
 
 import pytest
 
@@ -8,6 +10,10 @@ from support import tn3270e as e
 from support.display import Screen, Stream
 from support.gateway import password_hash
 from support.host3270 import HIDDEN, RESTORE, W, Host3270, ebcdic, form, sba
+from support.lines import seat
+from support.operator import reload
+from support.peers import need
+from support.system import wait_until
 from support.terminal import PtyTerminal
 
 
@@ -46,6 +52,7 @@ def test_asciinema_plays_a_recording_that_holds_no_secret(start_gateway, mvs, ow
     [path] = recordings(gateway)
     assert "gatekey" not in path.read_text() and "hostkey" not in path.read_text()
     assert path.stat().st_mode & 0o077 == 0
+    need("asciinema")
     player = own(PtyTerminal(["asciinema", "play", "--speed", "100", path],
                              env={"HOME": str(gateway.folder)}))
     assert player.wait_exit() == 0
@@ -113,3 +120,47 @@ def test_what_a_command_does_to_a_detached_session_is_recorded(start_gateway, mv
     assert command.wait_exit() == 0
     gateway.stop()
     assert replay(*recordings(gateway)).text_of(0).strip() == "ENTRY X DELETED"
+
+
+def old_recording(tmp_path, name, size, days):
+    path = tmp_path / "gateway1/state/recordings" / name
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(bytes(size))
+    os.utime(path, (time.time() - days * 24 * 60 * 60,) * 2)
+    return path
+
+
+def test_the_oldest_recordings_go_first_and_by_default_none(start_gateway, mvs, tmp_path):
+    files = [old_recording(tmp_path, name, 1000, days) for name, days in (
+        ("mvs/z.cast", 400), ("gone/y.cast", 9), ("mvs/x.cast", 3), ("gone/w.cast", 1))]
+    notes = old_recording(tmp_path, "mvs/notes.txt", 9000, 500)
+    gateway = start_gateway({"hosts": {"mvs": mvs.host()}})
+    reload(gateway)
+    assert all(path.exists() for path in files)
+
+    reload(gateway, limits={"recording_days": 10})
+    gateway.wait_for_event("recordings_removed")
+    assert [path.exists() for path in files] == [False, True, True, True]
+    reload(gateway, limits={"recording_bytes": 2000})
+    gateway.wait_for_event("recordings_removed", count=2)
+    assert [path.exists() for path in files] == [False, False, True, True] and notes.exists()
+
+
+def test_recordings_under_way_keep_within_the_limit_too(start_gateway, board, tmp_path):
+    earlier = old_recording(tmp_path, "mvs/earlier.cast", 15000, 1)
+    gateway = start_gateway({"limits": {"recording_bytes": 20000, "recording_days": 2}, "hosts": {
+        "mvs": {"type": "telegraph", "address": board.address, "record": True}}})
+    quiet_user, quiet_line = seat(gateway), board.accept()
+    [quiet] = wait_until(lambda: set(recordings(gateway)) - {earlier}, "the first recording")
+    wait_until(lambda: quiet.stat().st_size, "its header")
+    os.utime(quiet, (0, 0))
+
+    user, line = seat(gateway), board.accept()
+    for number in range(30):
+        line.sendall(b"x" * 1000 + b"\r\n<%d>" % number)
+        user.wait_for(f"<{number}>")
+    gateway.wait_for_event("recording_stopped", "recording_bytes")
+    quiet_line.sendall(b"still recorded")
+    quiet_user.wait_for("still recorded")
+    wait_until(lambda: not earlier.exists() and "still recorded" in quiet.read_text(), "pruning")
+    wait_until(lambda: sum(path.stat().st_size for path in recordings(gateway)) <= 20000, "room")
