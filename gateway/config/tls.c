@@ -38,10 +38,10 @@ static void check_dates(struct value value, const char *path, const X509 *certif
 }
 
 /* NULL after a fault, or without a path. */
-static STACK_OF(X509) * read_certificates(struct value value, const char *path)
+static STACK_OF(X509) * read_certificates(struct value value, const char *what, const char *path)
 {
     char error[TLS_ERROR_SIZE];
-    STACK_OF(X509) *certificates = path ? pem_read_certificates(path, error) : NULL;
+    STACK_OF(X509) *certificates = path ? pem_read_certificates(what, path, error) : NULL;
 
     if (path && !certificates)
         value_fault(value, "%s", error);
@@ -52,7 +52,7 @@ static STACK_OF(X509) * read_certificates(struct value value, const char *path)
 
 static bool check_chain(struct value value, const char *path)
 {
-    STACK_OF(X509) *chain = read_certificates(value, path);
+    STACK_OF(X509) *chain = read_certificates(value, "certificate", path);
 
     if (chain && !(X509_get_extended_key_usage(sk_X509_value(chain, 0)) & XKU_SSL_SERVER))
         value_warn(value,
@@ -66,9 +66,9 @@ static bool check_chain(struct value value, const char *path)
 static bool check_key(struct value value, const char *path)
 {
     char error[TLS_ERROR_SIZE];
-    EVP_PKEY *key = path ? pem_read_key(path, error) : NULL;
+    EVP_PKEY *key = pem_read_key(path, error);
 
-    if (path && !key)
+    if (!key)
         value_fault(value, "%s", error);
     EVP_PKEY_free(key);
     return key != NULL;
@@ -85,6 +85,8 @@ static void read_identity(struct object *object, struct listener_config *listene
     if (!certificate.json != !key.json)
         value_fault(key.json ? certificate : key,
                     "missing; expected both \"certificate\" and \"key\", or neither");
+    if (!listener->certificate || !listener->key)
+        return;
     bool has_chain = check_chain(certificate, listener->certificate);
 
     if (!check_key(key, listener->key) || !has_chain)
@@ -98,7 +100,7 @@ static void read_identity(struct object *object, struct listener_config *listene
 
 static void read_authorities(struct value value, const char *path, struct authorities *authorities)
 {
-    STACK_OF(X509) *certificates = read_certificates(value, path);
+    STACK_OF(X509) *certificates = read_certificates(value, "authority", path);
 
     if (!certificates)
         return;
@@ -129,7 +131,7 @@ SSL_CTX *tls_read_trust(struct value value, const struct tls_trust *trust)
     SSL_CTX *context = tls_host_context(trust, error);
 
     if (context)
-        pem_free_certificates(read_certificates(value, trust->ca));
+        pem_free_certificates(read_certificates(value, "authority", trust->ca));
     else
         value_fault(value, "%s", error);
     return context;

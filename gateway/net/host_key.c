@@ -21,7 +21,7 @@ static const char *why_unreadable(struct span content)
         return "it is in PuTTY's form; convert it: puttygen FILE -O private-openssh-new -o KEY";
     if (file_holds(content, "ENCRYPTED") ||
         (file_holds(content, "OPENSSH PRIVATE KEY") && !file_holds(content, PLAIN_OPENSSH_KEY)))
-        return "it has a passphrase; take that off: ssh-keygen -p -N '' -f FILE";
+        return "expected a key without a passphrase; take it off: ssh-keygen -p -N '' -f FILE";
     if (file_holds(content, "PUBLIC KEY") || file_holds(content, " AAAA"))
         return "it is a public key; name the private one, without .pub";
     return "expected a private ssh key without a passphrase; " MAKE_ONE;

@@ -98,8 +98,8 @@ static void *parse_certificates(BIO *text)
     return NULL;
 }
 
-static void *read_file(const char *path, void *(*parse)(BIO *text), const struct mistake *mistakes,
-                       char error[static TLS_ERROR_SIZE])
+static void *read_file(const char *what, const char *path, void *(*parse)(BIO *text),
+                       const struct mistake *mistakes, char error[static TLS_ERROR_SIZE])
 {
     struct buf file = buf_with_cap(FILE_MAX);
     bool loaded = file_load(path, &file);
@@ -108,7 +108,7 @@ static void *read_file(const char *path, void *(*parse)(BIO *text), const struct
     void *parsed = text ? parse(text) : NULL;
 
     if (!parsed)
-        snprintf(error, TLS_ERROR_SIZE, "cannot use %.300s: %s", path,
+        snprintf(error, TLS_ERROR_SIZE, "cannot use the %s %.300s: %s", what, path,
                  loaded ? cure_for(content, mistakes) : strerror(errno));
     ERR_clear_error();
     BIO_free(text);
@@ -116,9 +116,10 @@ static void *read_file(const char *path, void *(*parse)(BIO *text), const struct
     return parsed;
 }
 
-STACK_OF(X509) * pem_read_certificates(const char *path, char error[static TLS_ERROR_SIZE])
+STACK_OF(X509) *
+    pem_read_certificates(const char *what, const char *path, char error[static TLS_ERROR_SIZE])
 {
-    return read_file(path, parse_certificates, NOT_CERTIFICATES, error);
+    return read_file(what, path, parse_certificates, NOT_CERTIFICATES, error);
 }
 
 void pem_free_certificates(STACK_OF(X509) * certificates)
@@ -128,5 +129,5 @@ void pem_free_certificates(STACK_OF(X509) * certificates)
 
 EVP_PKEY *pem_read_key(const char *path, char error[static TLS_ERROR_SIZE])
 {
-    return read_file(path, parse_key, NOT_KEYS, error);
+    return read_file("key", path, parse_key, NOT_KEYS, error);
 }

@@ -42,5 +42,3 @@ void tls_append_refusal(const SSL *tls, struct buf *out);
 
 /* The reason for this thread's oldest OpenSSL error. Empties the error queue. */
 const char *tls_take_error(void);
-
-SSL_CTX *tls_client_context(const char *ca, char error[static TLS_ERROR_SIZE]);

@@ -17,7 +17,7 @@ static bool is_address(const char *name)
     return address_parse(&numeric, name, 0);
 }
 
-/* Many a host's own certificate has its address only as its common name. */
+/* An address is tried as a name too: many a host has its own only as a common name. */
 static bool is_for(X509 *certificate, const char *name)
 {
     return X509_check_host(certificate, name, 0, X509_CHECK_FLAG_NO_PARTIAL_WILDCARDS, NULL) == 1 ||

@@ -58,7 +58,7 @@ SSL_CTX *tls_context_new(const SSL_METHOD *method, size_t extra_size,
 
 bool tls_context_trust(SSL_CTX *context, const char *ca, char error[static TLS_ERROR_SIZE])
 {
-    STACK_OF(X509) *authorities = pem_read_certificates(ca, error);
+    STACK_OF(X509) *authorities = pem_read_certificates("authority", ca, error);
     bool trusted = authorities != NULL;
 
     for (int i = 0; trusted && i < sk_X509_num(authorities); i++)

@@ -39,22 +39,23 @@ static bool use_chain(SSL_CTX *context, STACK_OF(X509) * chain, EVP_PKEY *key)
 static bool use_identity(SSL_CTX *context, const char *chain_path, const char *key_path,
                          char error[static TLS_ERROR_SIZE])
 {
-    STACK_OF(X509) *chain = pem_read_certificates(chain_path, error);
+    STACK_OF(X509) *chain = pem_read_certificates("certificate", chain_path, error);
     EVP_PKEY *key = chain ? pem_read_key(key_path, error) : NULL;
     int own = key ? find_own(chain, key) : -1;
     bool used = own == 0 && use_chain(context, chain, key);
 
     if (own > 0)
         snprintf(error, TLS_ERROR_SIZE,
-                 "cannot use %.300s: the chain is in the wrong order; put the server's own "
+                 "cannot use the certificate %.300s: the chain is in the wrong order; put the "
+                 "server's own "
                  "certificate, now number %d, first, and each issuer after it",
                  chain_path, own + 1);
     else if (own == 0 && !used)
-        snprintf(
-            error, TLS_ERROR_SIZE,
-            "cannot use %.300s: %s; get a new certificate, with SHA-256 and a P-256 key or RSA "
-            "of 2048 bits",
-            chain_path, tls_take_error());
+        snprintf(error, TLS_ERROR_SIZE,
+                 "cannot use the certificate %.300s: %s; get a new certificate, with SHA-256 and a "
+                 "P-256 key or RSA "
+                 "of 2048 bits",
+                 chain_path, tls_take_error());
     else if (key && !used)
         snprintf(error, TLS_ERROR_SIZE,
                  "cannot use the key %.200s: it does not match %.200s; name the key that this "

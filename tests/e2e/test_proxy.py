@@ -6,6 +6,7 @@ import pytest
 
 from support import clients
 from support.host3270 import Host3270, form
+from support.peers import need
 from support.system import ROOT, Port, Server, wait_until
 
 HEADER = b"PROXY TCP4 192.0.2.55 192.0.2.1 40000 23\r\n"
@@ -33,6 +34,7 @@ def test_haproxy_spreads_clients_over_two_gateways_and_passes_their_address(star
     gateways = [start_behind("127.0.0.1"), start_behind("127.0.0.1")]
     protocols = {"2222": "ssh", "9992": "tls", "2223": "telnet"}
     fronts = {name: own(Port()).address for name in protocols.values()}
+    need("haproxy")
     text = (ROOT / "config/haproxy.cfg").read_text().replace("send-proxy-v2", version)
     text = re.sub(r"bind :(\d+)", lambda found: f"bind {fronts[protocols[found[1]]]}", text)
     text = re.sub(r"192\.0\.2\.1(\d):(\d+)", lambda found: "%s:%d" % gateways[

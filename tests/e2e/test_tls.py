@@ -1,6 +1,5 @@
 """Certificates, host keys and authorities: which are taken, and what is said of the others."""
 
-import contextlib
 import json
 import os
 import socket
@@ -10,11 +9,11 @@ import subprocess
 import pytest
 
 from support import clients
+from support.browser import WebTerminal
 from support.gateway import password_hash, run_termgate
 from support.host3270 import Host3270, form
 from support.lines import GREETING
 from support.operator import operate, reload
-from support.system import TIMEOUT
 from support.tls import expired, fingerprint, issue, joined, metric, openssl
 
 VERSIONS = [ssl.TLSVersion.TLSv1_2, ssl.TLSVersion.TLSv1_3]
@@ -34,7 +33,7 @@ def check(folder, **listener):
 
 
 def users(*names):
-    return {name: {"password_hash": password_hash("gatekey")} for name in names}
+    return {name: {"password_hash": password_hash("gatekey"), "shared": True} for name in names}
 
 
 def test_check_names_the_cure_for_each_file_that_cannot_serve(tmp_path):
@@ -130,32 +129,17 @@ class Caller:
         """Gives whether the session was resumed, or None if the caller did not get in."""
         try:
             connection = self.connect()
-            if self._gateway.config["listeners"][0]["protocol"] == "https":
-                self.open_terminal(connection)
-            else:
-                self.user = clients.SocketTerminal(connection)
-                self.user.wait_for("WELCOME")
+            is_web = self._gateway.config["listeners"][0]["protocol"] == "https"
+            self.user = (WebTerminal if is_web else clients.SocketTerminal)(connection)
+            self.user.wait_for("WELCOME")
         except (OSError, AssertionError):
             return None
         self._session = connection.session
         return connection.session_reused
 
-    def open_terminal(self, connection):
-        ip, port = self._gateway.address(0)
-        connection.settimeout(TIMEOUT)
-        connection.sendall(f"GET /ws HTTP/1.1\r\nHost: {ip}:{port}\r\nUpgrade: websocket\r\n"
-                           "Connection: Upgrade\r\nSec-WebSocket-Version: 13\r\n"
-                           "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n".encode())
-        seen = b""
-        while b"WELCOME" not in seen:
-            more = connection.recv(65536)
-            assert more
-            seen += more
-
 
 def start_with_ca(start_gateway, mvs, ca, protocol="tls"):
     return start_gateway({"hosts": {"mvs": mvs.host()}, "users": users("anna", "boris"),
-                          "limits": {"linger_seconds": 0},
                           "listeners": [{"protocol": protocol, "client_ca": ca}]})
 
 
@@ -168,8 +152,6 @@ def test_an_intermediate_authority_lets_in_its_own_users_only(start_gateway, mvs
         chain = joined(tmp_path / "chain", user.certificate, issuer.certificate, root.certificate)
         for identity in (user, (chain, user.key)):
             assert Caller(gateway, own, identity=identity).call() is outcome
-            with contextlib.suppress(AssertionError):
-                operate(gateway, "kick", "anna")
 
 
 @pytest.mark.parametrize("protocol", ["tls", "https"])
@@ -178,8 +160,6 @@ def test_a_session_is_resumed_until_its_user_or_authority_is_taken_away(
         start_gateway, mvs, own, authority, other_authority, tmp_path, version, protocol):
     ca = joined(tmp_path / "ca", authority.certificate)
     gateway = start_with_ca(start_gateway, mvs, ca, protocol)
-    reload(gateway, users={name: {**user, "shared": True}
-                           for name, user in gateway.config["users"].items()})
     anna, boris = (Caller(gateway, own, version, authority.client(name))
                    for name in ("anna", "boris"))
     assert [anna.call(), anna.call(), anna.call(), boris.call()] == [False, True, True, False]
@@ -197,11 +177,7 @@ def test_a_reload_ends_the_visits_that_a_withdrawn_authority_vouched_for(
     gateway = start_with_ca(start_gateway, mvs, ca)
     anna = Caller(gateway, own, identity=authority.client("anna"))
     boris = Caller(gateway, own, identity=other_authority.client("boris"))
-    for caller in (anna, boris):
-        assert caller.call() is False
-        caller.user.close()
-    gateway.wait_for_event("session_ended", count=2)
-    assert anna.call() and boris.call()
+    assert [anna.call(), boris.call(), anna.call(), boris.call()] == [False, False, True, True]
 
     joined(ca, other_authority.certificate)
     reload(gateway)
@@ -218,8 +194,7 @@ def test_a_connection_from_before_a_reload_opens_no_terminal_after_it(
     connection = anna.connect()
     joined(ca, other_authority.certificate)
     reload(gateway)
-    with pytest.raises((AssertionError, ConnectionError)):
-        anna.open_terminal(connection)
+    WebTerminal(connection).wait_closed()
     assert not mvs.calls
 
 
