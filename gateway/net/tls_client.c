@@ -115,8 +115,3 @@ void tls_append_refusal(const SSL *tls, struct buf *out)
     certificate_append_names(certificate, out);
     buf_printf(out, " with the fingerprint %s", certificate_fingerprint(certificate, fingerprint));
 }
-
-SSL_CTX *tls_client_context(const char *ca, char error[static TLS_ERROR_SIZE])
-{
-    return tls_host_context(&(struct tls_trust){.ca = ca}, error);
-}

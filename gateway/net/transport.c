@@ -56,12 +56,37 @@ static enum transport_result tls_failure(struct transport *transport)
     return TRANSPORT_FAILED;
 }
 
+/* Giving a key a type drops what it held. */
+static void empty_key(EVP_PKEY *key)
+{
+    EVP_PKEY_set_type(key, EVP_PKEY_EC);
+    EVP_PKEY_free(key);
+}
+
+/*
+ * OpenSSL keeps both ephemeral keys for as long as the connection, though only a renegotiation
+ * could touch them again. They take up to 4 KB, and ours would open all that was ever sent.
+ */
+static void forget_key_exchange(SSL *tls)
+{
+    EVP_PKEY *key;
+
+    if (SSL_get_tmp_key(tls, &key))
+        empty_key(key);
+    if (SSL_get_peer_tmp_key(tls, &key))
+        empty_key(key);
+    ERR_clear_error();
+}
+
 enum transport_result transport_handshake(struct transport *transport)
 {
     if (!transport->tls)
         return TRANSPORT_DONE;
     ERR_clear_error();
-    return SSL_do_handshake(transport->tls) == 1 ? TRANSPORT_DONE : tls_failure(transport);
+    if (SSL_do_handshake(transport->tls) != 1)
+        return tls_failure(transport);
+    forget_key_exchange(transport->tls);
+    return TRANSPORT_DONE;
 }
 
 enum transport_result transport_read(struct transport *transport, uint8_t *into, size_t size,

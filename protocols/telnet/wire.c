@@ -80,11 +80,6 @@ static void on_event(telnet_t *telnet UNUSED, telnet_event_t *event, void *conte
     case TELNET_EV_DONT:
         on_option(wire, WIRE_LOCAL, event->neg.telopt, event->type == TELNET_EV_DO);
         break;
-    case TELNET_EV_SUBNEGOTIATION:
-        if (wire->events->subnegotiation)
-            wire->events->subnegotiation(wire->owner, event->sub.telopt,
-                                         span_of(event->sub.buffer, event->sub.size));
-        break;
     default:
         break;
     }
@@ -130,6 +125,22 @@ void wire_agree_to(struct wire *wire, uint64_t local, uint64_t remote)
     wire->policy[COUNT_OF(OPTIONS)].telopt = -1;
 }
 
+/* The guard has checked its form. libtelnet would keep a buffer for it until the connection ends.
+ */
+static void receive_subnegotiation(struct wire *wire, struct span command)
+{
+    uint8_t storage[GUARD_COMMAND_MAX], option = command.data[2];
+    struct buf body = buf_over(storage, sizeof storage);
+    struct span escaped = span_of(command.data + 3, command.len - 5);
+
+    for (uint8_t byte; span_take_u8(&escaped, &byte);) {
+        buf_append_u8(&body, byte);
+        span_split(&escaped, byte == TELNET_IAC);
+    }
+    if (wire->events->subnegotiation)
+        wire->events->subnegotiation(wire->owner, option, buf_span(&body));
+}
+
 static void receive_command(struct wire *wire, struct span command)
 {
     uint8_t verb = command.data[1];
@@ -155,6 +166,8 @@ void wire_receive(struct wire *wire, struct span bytes)
     while ((kind = guard_next(&wire->guard, &bytes, &piece)) != GUARD_NOTHING) {
         if (kind == GUARD_DATA)
             wire->events->data(wire->owner, piece);
+        else if (piece.data[1] == TELNET_SB)
+            receive_subnegotiation(wire, piece);
         else
             receive_command(wire, piece);
     }

@@ -109,5 +109,5 @@ def measure(rig: Rig) -> list[Row]:
     for contender in alternately(ROUNDS, [ours, stunnel, haproxy]):
         contender.play_round()
     best = min(stunnel, haproxy, key=lambda peer: peer.cpu)
-    return [Row("Native 3270 over TLS: CPU a screen", "µs", ours.cpu, best.name, best.cpu, 1),
-            Row("Memory a session", "KB", ours.memory, haproxy.name, haproxy.memory, 1.25)]
+    return [Row("Native 3270 over TLS: CPU a screen", "µs", ours.cpu, best.name, best.cpu, 0.9),
+            Row("Memory a session", "KB", ours.memory, haproxy.name, haproxy.memory, 0.9)]
