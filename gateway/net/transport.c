@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <openssl/err.h>
+#include <sys/socket.h>
 #include <unistd.h>
 
 #include "gateway/net/tls.h"
@@ -16,6 +17,7 @@ bool transport_use_tls(struct transport *transport, SSL_CTX *context, const char
 bool transport_attach(struct transport *transport, int fd)
 {
     transport->fd = fd;
+    transport->is_socket = !isatty(fd);
     return !transport->tls || SSL_set_fd(transport->tls, fd);
 }
 
@@ -96,7 +98,8 @@ enum transport_result transport_read(struct transport *transport, uint8_t *into,
         return SSL_read_ex(transport->tls, into, size, len) ? TRANSPORT_DONE
                                                             : tls_failure(transport);
 
-    ssize_t got = read(transport->fd, into, size);
+    ssize_t got =
+        transport->is_socket ? recv(transport->fd, into, size, 0) : read(transport->fd, into, size);
     if (got < 0)
         return socket_failure(transport, TRANSPORT_WANT_READ);
     *len = (size_t)got;
@@ -113,7 +116,9 @@ enum transport_result transport_write(struct transport *transport, struct span *
     size_t sent;
 
     if (!transport->tls) {
-        ssize_t result = write(transport->fd, bytes->data, bytes->len);
+        ssize_t result = transport->is_socket
+                             ? send(transport->fd, bytes->data, bytes->len, MSG_NOSIGNAL)
+                             : write(transport->fd, bytes->data, bytes->len);
 
         if (result < 0)
             return socket_failure(transport, TRANSPORT_WANT_WRITE);

@@ -7,6 +7,7 @@
 
 struct transport {
     int fd;
+    bool is_socket;    /* its own calls cost less than read() and write() */
     SSL *tls;          /* NULL for plain TCP */
     const char *error; /* after TRANSPORT_FAILED, until the next failure of any transport */
 };

@@ -1,6 +1,7 @@
 #include "gateway/service/reload.h"
 
 #include "gateway/clients/listener.h"
+#include "gateway/hosts/batch/devices.h"
 #include "gateway/hosts/trunk/ports.h"
 #include "gateway/log/work.h"
 #include "gateway/session/access.h"
@@ -48,6 +49,14 @@ static bool open_ports(const struct config *config, struct listener_plan *plan, 
     return false;
 }
 
+/* False if memory ran out for some. */
+static bool configure_hosts(struct config *config)
+{
+    bool has_devices = batch_devices_configure(config);
+
+    return hosts_configure(config) && has_devices;
+}
+
 /* Only the ports can fail in a way that can be taken back, so they go first. */
 static void apply(struct config *config, struct listener_plan *plan, struct buf *errors)
 {
@@ -58,7 +67,7 @@ static void apply(struct config *config, struct listener_plan *plan, struct buf 
     log_use_json(config->log_json);
     retention_configure(config);
     clients_configure(config);
-    if (!hosts_configure(config))
+    if (!configure_hosts(config))
         buf_append_text(errors, "a host could not be set up, but the rest is in effect\n");
     access_review();
 }
@@ -67,7 +76,7 @@ bool reload_begin(struct config *config)
 {
     struct buf errors = buf_with_cap(CONFIG_ERRORS_MAX);
     struct listener_plan *plan = listeners_plan(config, &errors);
-    bool begun = plan && open_ports(config, plan, &errors) && hosts_configure(config);
+    bool begun = plan && open_ports(config, plan, &errors) && configure_hosts(config);
 
     current = config_retain(config);
     if (begun)

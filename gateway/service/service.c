@@ -7,6 +7,7 @@
 #include <uv.h>
 
 #include "gateway/clients/listener.h"
+#include "gateway/hosts/batch/devices.h"
 #include "gateway/login/client.h"
 #include "gateway/service/control.h"
 #include "gateway/service/metrics.h"
@@ -49,6 +50,7 @@ static void stop(void)
     LIST_EACH (struct client, client, &clients, link)
         client_expel(client, false, "The gateway is shutting down.");
     hosts_stop();
+    batch_devices_stop();
     hosts_when_stopped(on_hosts_stopped);
 }
 
