@@ -18,6 +18,7 @@ struct dial {
     struct lookup_answer found;
     size_t next;
     uint16_t port;
+    struct turn *turn;
     struct watch *watch;
     struct timer *timer;
     int error; /* of the last attempt */
@@ -65,13 +66,9 @@ static int begin_attempt(struct dial *dial, const union address *address)
 static void try_next(struct dial *dial)
 {
     while (dial->next < dial->found.count) {
-        union address *address = &dial->found.addresses[dial->next++];
-
-        *(address->any.sa_family == AF_INET ? &address->v4.sin_port : &address->v6.sin6_port) =
-            htons(dial->port);
         watch_close(dial->watch);
         dial->watch = NULL;
-        dial->error = begin_attempt(dial, address);
+        dial->error = begin_attempt(dial, &dial->found.addresses[dial->next++]);
         if (dial->error == 0)
             return;
     }
@@ -107,6 +104,21 @@ static void on_timer(void *owner)
         try_next(dial);
 }
 
+static void use_addresses(struct dial *dial)
+{
+    for (size_t i = 0; i < dial->found.count; i++) {
+        union address *address = &dial->found.addresses[i];
+
+        *(address->any.sa_family == AF_INET ? &address->v4.sin_port : &address->v6.sin6_port) =
+            htons(dial->port);
+    }
+    timer_stop(dial->timer);
+    if (dial->turn)
+        turn_await(dial->turn, &dial->found.addresses[0], dial->timer);
+    else
+        timer_start(dial->timer, 0);
+}
+
 static void on_answered(struct lookup_waiter *waiter, const struct lookup_answer *answer)
 {
     struct dial *dial = CONTAINER_OF(waiter, struct dial, waiter);
@@ -115,17 +127,17 @@ static void on_answered(struct lookup_waiter *waiter, const struct lookup_answer
     if (answer->count == 0)
         fail(dial, STREAM_UNRESOLVED, answer->error);
     else
-        try_next(dial);
+        use_addresses(dial);
 }
 
-struct dial *dial_start(const struct endpoint *endpoint, const struct dial_events *events,
-                        void *owner)
+struct dial *dial_in_turn(const struct endpoint *endpoint, struct turn *turn,
+                          const struct dial_events *events, void *owner)
 {
     struct dial *dial = malloc(sizeof *dial);
 
     if (!dial)
         return NULL;
-    *dial = (struct dial){.events = events, .owner = owner, .port = endpoint->port};
+    *dial = (struct dial){.events = events, .owner = owner, .port = endpoint->port, .turn = turn};
     dial->waiter = (struct lookup_waiter){LIST_EMPTY_AT(dial->waiter.link), on_answered};
     dial->timer = timer_new(on_timer, dial);
     dial->found.count = address_parse(&dial->found.addresses[0], endpoint->host, endpoint->port);
@@ -133,6 +145,15 @@ struct dial *dial_start(const struct endpoint *endpoint, const struct dial_event
         dial_cancel(dial);
         return NULL;
     }
-    timer_start(dial->timer, dial->found.count > 0 ? 0 : PATIENCE_MS);
+    if (dial->found.count > 0)
+        use_addresses(dial);
+    else
+        timer_start(dial->timer, PATIENCE_MS);
     return dial;
+}
+
+struct dial *dial_start(const struct endpoint *endpoint, const struct dial_events *events,
+                        void *owner)
+{
+    return dial_in_turn(endpoint, NULL, events, owner);
 }

@@ -33,6 +33,7 @@ struct stream {
     void *owner;
     enum state state;
     struct dial *dial;
+    struct turn *turn; /* until the peer has spoken */
     struct watch *watch;
     struct timer *timer;
     struct transport transport;
@@ -42,6 +43,14 @@ struct stream {
     bool unwritable; /* a write failed; what the peer sent before that is still to be read */
 };
 
+static void end_dial(struct stream *stream)
+{
+    turn_free(stream->turn);
+    dial_cancel(stream->dial);
+    stream->turn = NULL;
+    stream->dial = NULL;
+}
+
 static void destroy(struct stream *stream)
 {
     if (stream->watch) {
@@ -49,7 +58,7 @@ static void destroy(struct stream *stream)
             transport_finish(&stream->transport);
         lingering_close(watch_release(stream->watch));
     }
-    dial_cancel(stream->dial);
+    end_dial(stream);
     timer_free(stream->timer);
     transport_free(&stream->transport);
     buf_clear(&stream->queue);
@@ -60,6 +69,7 @@ static void destroy(struct stream *stream)
 static void end(struct stream *stream, enum stream_end why, const char *detail)
 {
     stream->state = ENDED;
+    end_dial(stream);
     buf_clear(&stream->queue);
     timer_stop(stream->timer);
     if (stream->watch)
@@ -126,6 +136,8 @@ static void receive(struct stream *stream)
 
     update_watch(stream);
     if (total > 0) {
+        if (stream->turn)
+            end_dial(stream);
         if (result >= TRANSPORT_CLOSED ||
             (result == TRANSPORT_DONE && transport_has_pending(&stream->transport)))
             timer_start(stream->timer, NEXT_TURN_MS);
@@ -243,7 +255,7 @@ static struct stream *new_stream(SSL_CTX *tls, const char *peer_name,
     return NULL;
 }
 
-struct stream *stream_dial(const struct endpoint *endpoint, SSL_CTX *tls,
+static struct stream *dial(const struct endpoint *endpoint, SSL_CTX *tls, bool in_turn,
                            const struct stream_events *events, void *owner)
 {
     static const struct dial_events DIAL_EVENTS = {on_connected, on_dial_failed};
@@ -251,11 +263,25 @@ struct stream *stream_dial(const struct endpoint *endpoint, SSL_CTX *tls,
 
     if (!stream)
         return NULL;
-    stream->dial = dial_start(endpoint, &DIAL_EVENTS, stream);
+    stream->turn = in_turn ? turn_new() : NULL;
+    if (stream->turn || !in_turn)
+        stream->dial = dial_in_turn(endpoint, stream->turn, &DIAL_EVENTS, stream);
     if (stream->dial)
         return stream;
     destroy(stream);
     return NULL;
+}
+
+struct stream *stream_dial(const struct endpoint *endpoint, SSL_CTX *tls,
+                           const struct stream_events *events, void *owner)
+{
+    return dial(endpoint, tls, false, events, owner);
+}
+
+struct stream *stream_dial_in_turn(const struct endpoint *endpoint, SSL_CTX *tls,
+                                   const struct stream_events *events, void *owner)
+{
+    return dial(endpoint, tls, true, events, owner);
 }
 
 struct stream *stream_accept(int fd, SSL_CTX *tls, const struct stream_events *events, void *owner)
@@ -293,8 +319,7 @@ void stream_write(struct stream *stream, struct span bytes)
         timer_start(stream->timer, 0);
         if (stream->watch)
             watch_for(stream->watch, 0);
-        dial_cancel(stream->dial);
-        stream->dial = NULL;
+        end_dial(stream);
     } else if (stream->state == OPEN) {
         update_watch(stream);
     }

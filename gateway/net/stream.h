@@ -16,6 +16,7 @@
 enum {
     STREAM_READ_MAX = 64 * 1024,   /* the most that one `data` event carries */
     STREAM_QUEUE_MAX = 256 * 1024, /* writing more than this ahead of the peer ends the stream */
+    STREAM_DETAIL_SIZE = 384,      /* holds any `detail` */
 };
 
 enum stream_end {
@@ -43,6 +44,13 @@ struct stream_events {
  */
 struct stream *stream_dial(const struct endpoint *endpoint, SSL_CTX *tls,
                            const struct stream_events *events, void *owner);
+
+/*
+ * The same, for a host that speaks first and may overlook one of two calls that come at once, as
+ * Hercules does. It waits until each earlier such call has been answered, ended, or had 100 ms.
+ */
+struct stream *stream_dial_in_turn(const struct endpoint *endpoint, SSL_CTX *tls,
+                                   const struct stream_events *events, void *owner);
 
 /* Takes over an accepted socket or an open serial port, and closes it on failure. */
 struct stream *stream_accept(int fd, SSL_CTX *tls, const struct stream_events *events, void *owner);

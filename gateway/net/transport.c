@@ -5,6 +5,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "gateway/net/stream.h"
 #include "gateway/net/tls.h"
 #include "gateway/net/watch.h"
 
@@ -31,7 +32,7 @@ static enum transport_result socket_failure(struct transport *transport, enum tr
 
 static const char *describe_refusal(const SSL *tls, long verdict)
 {
-    static char text[TLS_ERROR_SIZE];
+    static char text[STREAM_DETAIL_SIZE];
     struct buf out = buf_over(text, sizeof text - 1);
 
     if (SSL_is_server(tls))

@@ -43,8 +43,8 @@ def test_characters_that_hide_or_turn_text_round_are_escaped(start_server, confi
     name = "é\u202e\u2066\u200b\ufeff\u2028\U000e0041z"
     gateway = start_server(Gateway, {**config, "log_format": log_format})
     gateway.wait_for_log("ready")
-    gateway.ssh(name).answer("password:", "wrong")
-    line = gateway.wait_for_log(".*login_failed.*")[0]
+    gateway.ssh(name)
+    line = gateway.wait_for_log(".*disconnected.*")[0]
     assert json.dumps(name).replace("\\u00e9", "é") in line
 
     gateway.write_config({**gateway.config, name: 1})

@@ -209,7 +209,8 @@ def test_a_host_is_trusted_by_name_or_fingerprint(start_gateway, board, tmp_path
                {"ca": other.certificate, "fingerprint": right},
                {"ca": zos.certificate, "name": "zos.example", "fingerprint": wrong}]
     gateway = start_gateway({"hosts": {
-        f"host{number}": {"type": "telegraph", "address": board.address, "tls": tls}
+        f"host{number}": {"type": "telegraph", "address": board.address, "tls": tls,
+                          "rest_seconds": 0}
         for number, tls in enumerate(accepted + refused)}})
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     context.load_cert_chain(*zos)
