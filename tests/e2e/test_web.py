@@ -62,7 +62,7 @@ def test_files_and_health_are_served_without_a_line_in_the_log(serve):
         return fetch(gateway.connect(0), path, *headers, **options)
 
     page = get("/?host=mvs")
-    assert page.body == (ROOT / "web/page/index.html").read_bytes()
+    assert re.sub(rb"[0-9a-f]{12}/", b"", page.body) == (ROOT / "web/page/index.html").read_bytes()
     policy = page.headers["Content-Security-Policy"]
     assert "default-src 'none'" in policy and set(re.findall(r"\S*[:*]\S*|unsafe", policy)) == set()
     assert b"xterm.js authors" in get("/xterm-licence.txt").body

@@ -150,7 +150,7 @@ def test_another_origin_is_refused_and_true_colour_breaks_no_policy(start_gatewa
                              "hosts": {"mvs": host.host()}})
     browser.open(site(gateway))
     wait_until(browser.find("#notice").is_displayed, "the notice")
-    assert ["403" in complaint for complaint in browser.complaints()] == [True]
+    assert '"origins"' in browser.find("#reason").text
     assert host.calls == 0
 
     browser.run("""return import('./xterm.js').then(({Terminal}) => {
@@ -161,3 +161,5 @@ def test_another_origin_is_refused_and_true_colour_breaks_no_policy(start_gatewa
     browser.wait_for("COLOURED")
     span = browser.driver.find_element("xpath", "//*[@class='xterm-rows']//span[.='COLOURED']")
     assert span.value_of_css_property("color") == "rgba(1, 2, 3, 1)"
+    browser.driver.get("about:blank")
+    assert {"403" in complaint for complaint in browser.complaints()} == {True}

@@ -3,12 +3,16 @@
 /**
  * @typedef {object} Key
  * @property {string} label
+ * @property {string} [spoken] its name for a screen reader, where the label is a sign
  * @property {string} [text] what it sends
  * @property {string} [name] in the gateway's list of special keys, for a key that no xterm has
  * @property {Key} [shifted]
+ * @property {Key} [onLine] takes its place at a host that takes lines
  * @property {boolean} [only3270] a host that takes lines would get nonsense from it
  * @property {string} [look] its classes
  */
+
+import { LITERAL } from './keyboard.js';
 
 const ESC = '\x1b';
 const CSI = '\x1b[';
@@ -28,6 +32,8 @@ const FUNCTIONS = ['P', 'Q', 'R', 'S', 15, 17, 18, 19, 20, 21, 23, 24].map((code
 const SHIFT = { label: 'Shift', look: 'wide' };
 /** @type {Key} */
 const CTRL = { label: 'Ctrl', look: 'wide' };
+/** @type {Key} */
+const BREAK = { label: 'Break' };
 
 /** @type {Key[][]} */
 const CONTROLS = [
@@ -36,7 +42,7 @@ const CONTROLS = [
     { label: 'PA1', text: `${ESC}1`, only3270: true },
     { label: 'PA2', text: `${ESC}2`, only3270: true },
     { label: 'PA3', text: `${ESC}3`, only3270: true },
-    { label: 'Attn', name: 'Attn', only3270: true, shifted: { label: 'SysReq', name: 'SysReq' } },
+    { label: 'Attn', name: 'Attn', onLine: BREAK, shifted: { label: 'SysReq', name: 'SysReq' } },
   ], [
     { label: 'Esc', text: ESC },
     { label: 'Clear', text: `${CSI}21;3~`, only3270: true },
@@ -47,28 +53,44 @@ const CONTROLS = [
   ], [
     { label: 'Delete', text: `${CSI}3~` },
     { label: 'Home', text: `${CSI}H`, shifted: { label: 'End', text: `${CSI}F` } },
-    { label: '↑', text: `${CSI}A` },
+    { label: '↑', spoken: 'Up', text: `${CSI}A` },
     { label: 'Back Tab', text: `${CSI}Z` },
-    { label: 'Tab', text: '\t' },
+    { label: 'Tab', text: '\t', shifted: { label: 'New Line', name: 'NewLine' } },
   ], [
     SHIFT,
-    { label: '←', text: `${CSI}D` },
-    { label: '↓', text: `${CSI}B` },
-    { label: '→', text: `${CSI}C` },
+    { label: '←', spoken: 'Left', text: `${CSI}D` },
+    { label: '↓', spoken: 'Down', text: `${CSI}B` },
+    { label: '→', spoken: 'Right', text: `${CSI}C` },
     { label: 'Enter', text: '\r', look: 'enter' },
   ],
 ];
 
+/** A screen reader passes over punctuation. @type {Record<string, string>} */
+const SIGNS = {
+  '-': 'Minus', '=': 'Equals', '!': 'Exclamation mark', '@': 'At', '#': 'Number sign',
+  '$': 'Dollar', '%': 'Per cent', '^': 'Caret', '&': 'Ampersand', '*': 'Asterisk',
+  '(': 'Left parenthesis', ')': 'Right parenthesis', '_': 'Underscore', '+': 'Plus',
+  '[': 'Left bracket', ']': 'Right bracket', '\\': 'Backslash', '{': 'Left brace',
+  '}': 'Right brace', '|': 'Bar', ';': 'Semicolon', "'": 'Apostrophe', '`': 'Grave accent',
+  ':': 'Colon', '"': 'Quotation mark', '~': 'Tilde', ',': 'Comma', '.': 'Full stop', '/': 'Slash',
+  '<': 'Less than', '>': 'Greater than', '?': 'Question mark',
+};
+
+/** @param {string} text @returns {Key} */
+function character(text) {
+  return { label: text, spoken: SIGNS[text], text };
+}
+
 /** @param {string} plain @param {string} shifted @returns {Key[]} */
 function characters(plain, shifted) {
-  return Array.from(plain, (text, index) => ({
-    label: text, text, shifted: { label: shifted.charAt(index), text: shifted.charAt(index) },
-  }));
+  return Array.from(plain, (text, index) =>
+    ({ ...character(text), shifted: character(shifted.charAt(index)) }));
 }
 
 /** @type {Key[][]} */
 const LETTERS = [
-  [...characters('1234567890-=', '!@#$%^&*()_+'), { label: '⌫', text: '\x7f' }],
+  [...characters('1234567890-=', '!@#$%^&*()_+'),
+    { label: '⌫', spoken: 'Backspace', text: '\x7f' }],
   characters('qwertyuiop[]\\', 'QWERTYUIOP{}|'),
   [CTRL, ...characters("asdfghjkl;'`", 'ASDFGHJKL:"~')],
   [SHIFT, ...characters('zxcvbnm,./', 'ZXCVBNM<>?'),
@@ -81,13 +103,16 @@ export class Keypad {
   /** Shift and Ctrl hold for one key. @type {Set<Key>} */
   #held = new Set();
   #send;
+  #sendBreak;
   #at3270 = false;
 
   /**
    * @param {Record<'functions' | 'controls' | 'letters', HTMLElement>} blocks
    * @param {(text: string) => void} send
+   * @param {() => void} sendBreak
    */
-  constructor(blocks, send) {
+  constructor(blocks, send, sendBreak) {
+    this.#sendBreak = sendBreak;
     this.#send = send;
     this.#fill(blocks.functions, [FUNCTIONS]);
     this.#fill(blocks.controls, CONTROLS);
@@ -119,20 +144,30 @@ export class Keypad {
 
   /** @param {Key} key */
   #meaning(key) {
-    return (this.#held.has(SHIFT) ? key.shifted : key) ?? key;
+    const shifted = this.#held.has(SHIFT) ? key.shifted : undefined;
+
+    if (this.#at3270) return shifted ?? key;
+    return key.onLine ?? (shifted && !shifted.name ? shifted : key);
+  }
+
+  /** A key does what its label says, whatever `keys` has bound to it. @param {Key} key */
+  #textOf({ text = '', name }) {
+    if (name) return `${CTRL_G}k${name}\r`;
+    if (this.#held.has(CTRL) && /^[@-_a-z]$/.test(text))
+      return String.fromCharCode(text.charCodeAt(0) & 0x1f);
+    const plain = text === ESC || text === CTRL_G || /^[ -~]$/.test(text);
+    return this.#at3270 && !plain ? LITERAL + text : text;
   }
 
   /** @param {Key} key */
   #press(key) {
-    const { text = '', name } = this.#meaning(key);
+    const meaning = this.#meaning(key);
 
     if (key === SHIFT || key === CTRL) {
       if (!this.#held.delete(key)) this.#held.add(key);
     } else {
-      const control = this.#held.has(CTRL) && /^[@-_a-z]$/.test(text);
-
-      if (name) this.#send(`${CTRL_G}k${name}\r`);
-      else this.#send(control ? String.fromCharCode(text.charCodeAt(0) & 0x1f) : text);
+      if (meaning === BREAK) this.#sendBreak();
+      else this.#send(this.#textOf(meaning));
       this.#held.clear();
     }
     this.#draw();
@@ -140,10 +175,12 @@ export class Keypad {
 
   #draw() {
     for (const [button, key] of this.#buttons) {
-      button.textContent = this.#meaning(key).label;
+      const { label, spoken } = this.#meaning(key);
+
+      button.textContent = label;
+      button.ariaLabel = spoken ?? null;
       button.disabled = key.only3270 === true && !this.#at3270;
-      if (key === SHIFT || key === CTRL)
-        button.setAttribute('aria-pressed', String(this.#held.has(key)));
+      if (key === SHIFT || key === CTRL) button.ariaPressed = String(this.#held.has(key));
     }
   }
 }

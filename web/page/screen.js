@@ -1,6 +1,6 @@
 // The terminal: a grid that holds the host's screen, in the largest font that the window allows.
 
-import { divertInlineStyles } from './styles.js';
+import { divertInlineStyles } from './dom.js';
 import { Terminal } from './xterm.js';
 
 /** @typedef {{columns: number, rows: number}} Size */
@@ -8,14 +8,9 @@ import { Terminal } from './xterm.js';
 const SMALLEST = { columns: 80, rows: 25 };
 const ROWS_MAX = 60;
 const CELL = { width: 0.602, height: 1.17 }; // of the font, in ems
-
-const THEME = {
-  background: '#05080a', foreground: '#dde3ea', cursor: '#dde3ea', selectionBackground: '#35507a',
-  black: '#05080a', red: '#ff6b63', green: '#4be06a', yellow: '#f0d34f',
-  blue: '#74adff', magenta: '#e58cff', cyan: '#4fdde4', white: '#dde3ea',
-  brightBlack: '#66717e', brightRed: '#ff8079', brightGreen: '#7df595', brightYellow: '#ffe680',
-  brightBlue: '#9cc5ff', brightMagenta: '#efb0ff', brightCyan: '#8af0f5', brightWhite: '#ffffff',
-};
+const FONT = 'Screen, monospace';
+const WCAG_AA = 4.5;
+const SPEECH_PAUSE_MS = 400;
 
 /** Reads COLUMNSxROWS. Anything else gives zeros. @param {string} text @returns {Size} */
 export function parseSize(text) {
@@ -25,8 +20,8 @@ export function parseSize(text) {
 
 export class Screen {
   terminal = new Terminal({
-    fontFamily: 'Screen, monospace', theme: THEME, scrollback: 2000, macOptionIsMeta: true,
-    cursorInactiveStyle: 'block',
+    fontFamily: FONT, scrollback: 2000, macOptionIsMeta: true, cursorInactiveStyle: 'block',
+    altClickMovesCursor: false, minimumContrastRatio: WCAG_AA,
   });
   #element;
   #glass;
@@ -47,6 +42,28 @@ export class Screen {
     this.#fit();
     new ResizeObserver(() => { this.#fit(); }).observe(glass);
     element.addEventListener('click', (event) => { this.#reportClick(event); });
+    // Where there is nothing to scroll, xterm.js would turn the wheel into arrow keys.
+    this.terminal.attachCustomWheelEventHandler(() =>
+      !this.isFullScreen || this.terminal.modes.mouseTrackingMode !== 'none');
+    document.fonts.addEventListener('loadingdone', () => { this.#measureAgain(); });
+  }
+
+  /** Lets a screen reader read the rows, and tells it of each that the cursor comes to.
+   * @param {HTMLElement} voice a live region */
+  speakThrough(voice) {
+    const { terminal } = this;
+    let timer = 0;
+
+    this.#element.querySelector('.xterm-rows')?.removeAttribute('aria-hidden');
+    terminal.onCursorMove(() => {
+      clearTimeout(timer);
+      timer = setTimeout(() => {
+        const { active } = terminal.buffer;
+        const row = active.getLine(active.baseY + active.cursorY)?.translateToString(true) ?? '';
+
+        if (voice.textContent !== row) voice.textContent = row;
+      }, SPEECH_PAUSE_MS);
+    });
   }
 
   get size() {
@@ -64,13 +81,20 @@ export class Screen {
     this.#fit();
   }
 
+  /** A part of the font has come, and its letters were measured in a stand-in. */
+  #measureAgain() {
+    this.terminal.options.fontFamily = 'Screen';
+    this.terminal.options.fontFamily = FONT;
+  }
+
   #fit() {
     const { clientWidth: width, clientHeight: height } = this.#glass;
     const sizes = [SMALLEST, this.#least, this.#picture];
     const columns = Math.max(...sizes.map((size) => size.columns));
     const rows = Math.max(...sizes.map((size) => size.rows));
     const largest = Math.min(width / columns / CELL.width, height / rows / CELL.height);
-    const fontSize = Math.max(Math.floor(largest), 4);
+    // Whole pixels are sharper, but a small font cannot spare a fraction.
+    const fontSize = Math.max(largest < 12 ? Math.floor(largest * 4) / 4 : Math.floor(largest), 4);
     const spareRows = Math.min(Math.floor(height / fontSize / CELL.height), ROWS_MAX);
 
     // A screen of a fixed size stands in the middle. Anything else may use the whole height.

@@ -2,18 +2,24 @@
 
 #include <libwebsockets.h>
 #include <stdlib.h>
-#include <strings.h>
 #include <unistd.h>
 #include <uv.h>
 
+#include "gateway/clients/web/request.h"
 #include "gateway/net/stream.h"
 #include "gateway/net/timer.h"
 
 enum {
     CODECS_MAX = 16 * 1024, /* or the library would size its tables by the limit on open files */
-    FRAME_MAX = 16 * 1024,
-    NOTE_MAX = 256,
+    FRAME_MAX = CODEC_MESSAGE_MAX,
+    TEXTS_MAX = 4 * CODEC_MESSAGE_MAX,
     RECEIVE_SIZE = 512,
+};
+
+/* In the queue of texts, this stands before each. */
+struct text_head {
+    uint64_t place; /* in the stream of binary messages */
+    size_t len;
 };
 
 struct codec {
@@ -21,7 +27,8 @@ struct codec {
     void *owner;
     struct lws *wsi;     /* NULL once the library has closed its end of the pair */
     struct stream *pair; /* our end */
-    struct buf message, binary, note;
+    struct buf message, binary, texts;
+    uint64_t binary_sent;
     bool finishing;
 };
 
@@ -37,53 +44,6 @@ static struct {
 static struct codec *codec_of(struct lws *wsi)
 {
     return lws_get_opaque_user_data(wsi);
-}
-
-/* Both put their text into `texts`, which has room for the whole head. */
-static const char *copy_header(struct lws *wsi, enum lws_token_indexes name, struct buf *texts)
-{
-    size_t room = buf_room(texts);
-    char *text = (char *)buf_reserve(texts, room);
-
-    if (!text || lws_hdr_copy(wsi, text, (int)room, name) <= 0)
-        return "";
-    buf_commit(texts, strlen(text) + 1);
-    return text;
-}
-
-static const char *copy_argument(struct lws *wsi, const char *name, struct buf *texts)
-{
-    size_t room = buf_room(texts);
-    char *text = (char *)buf_reserve(texts, room);
-    const char *value = text ? lws_get_urlarg_by_name(wsi, name, text, (int)room) : NULL;
-
-    if (!value)
-        return "";
-    buf_commit(texts, strlen(text) + 1);
-    return value;
-}
-
-static void read_request(struct codec *codec, const char *upgrade)
-{
-    struct lws *wsi = codec->wsi;
-    char storage[REQUEST_HEAD_MAX];
-    struct buf texts = buf_over(storage, sizeof storage);
-    struct request request = {.method = METHOD_OTHER};
-
-    if (lws_hdr_total_length(wsi, WSI_TOKEN_GET_URI) > 0)
-        request.method = METHOD_GET;
-    else if (lws_hdr_total_length(wsi, WSI_TOKEN_HEAD_URI) > 0)
-        request.method = METHOD_HEAD;
-    request.websocket = request.method == METHOD_GET && strcasecmp(upgrade, "websocket") == 0;
-    request.origin = copy_header(wsi, WSI_TOKEN_ORIGIN, &texts);
-    request.host = copy_header(wsi, WSI_TOKEN_HOST, &texts);
-    request.forwarded_for = copy_header(wsi, WSI_TOKEN_X_FORWARDED_FOR, &texts);
-    request.if_none_match = copy_header(wsi, WSI_TOKEN_HTTP_IF_NONE_MATCH, &texts);
-    request.path = copy_header(
-        wsi, request.method == METHOD_HEAD ? WSI_TOKEN_HEAD_URI : WSI_TOKEN_GET_URI, &texts);
-    request.target = copy_argument(wsi, "host=", &texts);
-    request.size = copy_argument(wsi, "size=", &texts);
-    codec->events->request(codec->owner, &request);
 }
 
 /* Had the callback returned -1, version 4.1 on libuv would hang up without the closing frame. */
@@ -115,24 +75,40 @@ static bool receive(struct codec *codec, struct span piece)
     return true;
 }
 
+/* Moves the next message to `frame`. */
+static enum lws_write_protocol take_frame(struct codec *codec, struct buf *frame)
+{
+    struct span texts = buf_span(&codec->texts), binary = buf_span(&codec->binary), head;
+    struct text_head text = {.place = UINT64_MAX};
+
+    if (span_take(&texts, sizeof text, &head))
+        memcpy(&text, head.data, sizeof text);
+    if (text.place == codec->binary_sent) {
+        buf_append(frame, span_split(&texts, text.len));
+        buf_consume(&codec->texts, sizeof text + text.len);
+        return LWS_WRITE_TEXT;
+    }
+    buf_append(frame,
+               span_split(&binary, MIN_OF(text.place - codec->binary_sent, buf_room(frame))));
+    buf_consume(&codec->binary, buf_len(frame));
+    codec->binary_sent += buf_len(frame);
+    return LWS_WRITE_BINARY;
+}
+
 static bool send_frame(struct codec *codec)
 {
-    bool is_note = buf_len(&codec->note) > 0;
-    struct buf *queue = is_note ? &codec->note : &codec->binary;
-    struct span waiting = buf_span(queue);
-    size_t len = MIN_OF(waiting.len, (size_t)FRAME_MAX);
-    uint8_t frame[LWS_PRE + FRAME_MAX];
+    uint8_t storage[LWS_PRE + FRAME_MAX];
+    struct buf frame = buf_over(storage + LWS_PRE, FRAME_MAX);
 
-    if (len == 0 && codec->finishing)
-        send_close(codec->wsi);
-    if (len == 0)
+    if (codec_backlog(codec) == 0) {
+        if (codec->finishing)
+            send_close(codec->wsi);
         return true;
-    memcpy(frame + LWS_PRE, waiting.data, len);
-    buf_consume(queue, len);
-    if (lws_write(codec->wsi, frame + LWS_PRE, len, is_note ? LWS_WRITE_TEXT : LWS_WRITE_BINARY) <
-        0)
+    }
+    enum lws_write_protocol kind = take_frame(codec, &frame);
+    if (lws_write(codec->wsi, storage + LWS_PRE, buf_len(&frame), kind) < 0)
         return false;
-    if (buf_len(&codec->binary) > 0 || codec->finishing)
+    if (codec_backlog(codec) > 0 || codec->finishing)
         lws_callback_on_writable(codec->wsi);
     else
         codec->events->sent(codec->owner);
@@ -145,11 +121,8 @@ static int on_library(struct lws *wsi, enum lws_callback_reasons reason, void *u
     struct codec *codec = wsi ? codec_of(wsi) : NULL;
 
     switch (reason) {
-    case LWS_CALLBACK_HTTP:
-    case LWS_CALLBACK_HTTP_CONFIRM_UPGRADE:
-        if (codec)
-            read_request(codec, reason == LWS_CALLBACK_HTTP ? "" : in);
-        return codec_of(wsi) ? 0 : -1;
+    case LWS_CALLBACK_HTTP: /* the handshake was none */
+        return -1;
     case LWS_CALLBACK_ESTABLISHED:
         if (codec)
             codec->events->opened(codec->owner);
@@ -189,13 +162,14 @@ static void end_library_if_unused(void)
         timer_start(library.end, 0);
 }
 
-static void do_nothing(lws_sorted_usec_list_t *job UNUSED)
+static void do_nothing(lws_sorted_usec_list_t *task UNUSED)
 {
 }
 
 /*
  * The library wakes every 30 seconds to look after certificates and a parent process, and has
- * neither here. That job cannot be switched off, but a job of ours leads to the list that holds it.
+ * neither here. That task cannot be switched off, but a task of ours leads to the list that holds
+ * it.
  */
 static void cancel_housekeeping(void)
 {
@@ -304,9 +278,11 @@ struct codec *codec_new(const struct codec_events *events, void *owner)
         .wsi = lws_adopt_socket_vhost(library.vhost, ends[1]),
         .message = buf_with_cap(CODEC_MESSAGE_MAX),
         .binary = buf_with_cap(STREAM_QUEUE_MAX / 2),
-        .note = buf_with_cap(NOTE_MAX),
+        .texts = buf_with_cap(TEXTS_MAX),
     };
     library.codecs++;
+    if (codec->pair)
+        stream_limit_reads(codec->pair, FRAME_MAX);
     if (codec->wsi)
         lws_set_opaque_user_data(codec->wsi, codec);
     if (codec->pair && codec->wsi)
@@ -325,7 +301,7 @@ void codec_free(struct codec *codec)
     stream_close(codec->pair);
     buf_clear(&codec->message);
     buf_clear(&codec->binary);
-    buf_clear(&codec->note);
+    buf_clear(&codec->texts);
     free(codec);
     library.codecs--;
     end_library_if_unused();
@@ -347,26 +323,21 @@ static void want_to_send(struct codec *codec)
         lws_callback_on_writable(codec->wsi);
 }
 
-bool codec_send(struct codec *codec, struct span bytes)
+bool codec_send(struct codec *codec, enum message_kind kind, struct span bytes)
 {
+    const struct text_head head = {codec->binary_sent + buf_len(&codec->binary), bytes.len};
+
     want_to_send(codec);
-    return buf_append(&codec->binary, bytes);
+    if (kind == MESSAGE_BINARY)
+        return buf_append(&codec->binary, bytes);
+    return buf_reserve(&codec->texts, sizeof head + bytes.len) &&
+           buf_append(&codec->texts, span_of(&head, sizeof head)) &&
+           buf_append(&codec->texts, bytes);
 }
 
 size_t codec_backlog(const struct codec *codec)
 {
-    return buf_len(&codec->binary);
-}
-
-void codec_note(struct codec *codec, const char *format, ...)
-{
-    va_list arguments;
-
-    buf_clear(&codec->note);
-    va_start(arguments, format);
-    buf_vprintf(&codec->note, format, arguments);
-    va_end(arguments);
-    want_to_send(codec);
+    return buf_len(&codec->binary) + buf_len(&codec->texts);
 }
 
 void codec_finish(struct codec *codec)

@@ -1,15 +1,14 @@
 /*
- * libwebsockets, as a codec for one connection: it reads the head of a request, and speaks the
- * WebSocket protocol.
+ * libwebsockets, as a codec for one WebSocket, from its handshake on.
  *
  * The library wants a socket, and gets one end of a pair. The client's own socket stays a
- * `struct stream`, so TLS, certificates that change, pausing and parting are as on other listeners.
+ * `struct stream`, so TLS, certificates that change, pausing and closing are as on other listeners.
  *
  * Events come only from the loop, and may free the codec.
  */
 #pragma once
 
-#include "gateway/clients/web/request.h"
+#include "protocols/base/buf.h"
 
 enum {
     CODEC_MESSAGE_MAX = 16 * 1024, /* a larger message from the client closes the WebSocket */
@@ -23,8 +22,6 @@ struct codec_events {
     void (*output)(void *owner, struct span bytes);
     /* codec_hungry() has become true. */
     void (*hungry)(void *owner);
-    /* To keep the codec is to accept a WebSocket. Any other request is the owner's to answer. */
-    void (*request)(void *owner, const struct request *request);
     void (*opened)(void *owner);
     void (*message)(void *owner, enum message_kind kind, struct span bytes);
     /* All that was sent has become output. */
@@ -49,12 +46,12 @@ void codec_free(struct codec *codec); /* takes NULL */
 void codec_feed(struct codec *codec, struct span bytes);
 bool codec_hungry(const struct codec *codec);
 
-/* Binary messages are one stream, cut anywhere. False without room. */
-bool codec_send(struct codec *codec, struct span bytes);
+/*
+ * Messages go out in order. The binary ones are one stream, cut anywhere. A text stays whole, and
+ * has at most CODEC_MESSAGE_MAX bytes. False without room.
+ */
+bool codec_send(struct codec *codec, enum message_kind kind, struct span bytes);
 size_t codec_backlog(const struct codec *codec);
-
-/* A short text message. It goes before the binary ones that wait, and replaces a waiting one. */
-void codec_note(struct codec *codec, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* Closes the WebSocket when all has been sent. */
 void codec_finish(struct codec *codec);

@@ -1,3 +1,30 @@
+// What the other modules need of the document and the browser.
+
+/**
+ * @template {HTMLElement} [Kind=HTMLElement]
+ * @param {string} id
+ * @param {new () => Kind} [kind]
+ */
+export function element(id, kind) {
+  const found = document.getElementById(id);
+
+  if (!(found instanceof (kind ?? HTMLElement))) throw new Error(`the page has no #${id}`);
+  return /** @type {Kind} */ (found);
+}
+
+/**
+ * A browser may refuse storage, as it does to a frame of another site. Then nothing is kept.
+ * @param {'localStorage' | 'sessionStorage'} kind
+ * @returns {Pick<Storage, 'getItem' | 'setItem' | 'removeItem'> | undefined}
+ */
+export function storage(kind) {
+  try {
+    return window[kind];
+  } catch {
+    return undefined;
+  }
+}
+
 // xterm.js styles itself with <style> elements and style attributes, which the content security
 // policy forbids. It allows the CSS object model, which no markup can reach, so both go there.
 
