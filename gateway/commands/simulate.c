@@ -6,6 +6,7 @@
 #include <getopt.h>
 #include <signal.h>
 #include <stdio.h>
+#include <strings.h>
 #include <unistd.h>
 #include <uv.h>
 
@@ -20,6 +21,7 @@ enum { ROUND_MS = 50, PATIENCE_ROUNDS = 20 };
 static const int SIGNALS[] = {SIGTERM, SIGINT};
 
 struct simulator {
+    enum mode4a_dialect dialect;
     struct acceptor *acceptor;
     struct stream *line;
     struct timer *round;
@@ -35,7 +37,7 @@ static void ask(struct simulator *simulator, size_t index, bool again)
     uint8_t storage[MODE4A_FRAME_MAX];
     struct buf wire = buf_over(storage, sizeof storage);
 
-    mode4a_encode(MODE4A_INTERCOM, &frame, &wire);
+    mode4a_encode(simulator->dialect, &frame, &wire);
     stream_write(simulator->line, buf_span(&wire));
     simulator->patience[index] = PATIENCE_ROUNDS;
 }
@@ -91,9 +93,10 @@ static void on_accepted(void *owner, int fd, const union address *peer)
         return;
     }
     fprintf(stderr, "The line to %s is up.\n", address_format(peer, text));
-    simulator->receiver = (struct mode4a_receiver){0};
+    simulator->receiver = (struct mode4a_receiver){.dialect = simulator->dialect};
     for (size_t i = 0; i < MODE4A_SITES; i++) {
-        simulator->sites[i] = (struct simulated_site){.number = (uint8_t)(MODE4A_FIRST_SITE + i)};
+        simulated_release(&simulator->sites[i]);
+        simulated_init(&simulator->sites[i], simulator->dialect, (uint8_t)(MODE4A_FIRST_SITE + i));
         simulator->patience[i] = 0;
     }
     simulator->line = stream_accept(fd, NULL, &EVENTS, simulator);
@@ -106,16 +109,32 @@ static void on_signal(uv_signal_t *handle, int number UNUSED)
     acceptor_close(simulator->acceptor);
     stream_close(simulator->line);
     timer_free(simulator->round);
+    for (size_t i = 0; i < MODE4A_SITES; i++)
+        simulated_release(&simulator->sites[i]);
     for (size_t i = 0; i < COUNT_OF(SIGNALS); i++)
         uv_close((uv_handle_t *)&simulator->signals[i], NULL);
 }
 
-static enum exit_status simulate(const union address *address)
+static void say_ready(enum mode4a_dialect dialect, const char *address)
+{
+    fprintf(stderr, "A Mode 4A simulator, and no real CDC system, is listening on %s.\n", address);
+    if (dialect == MODE4A_EI200)
+        fprintf(stderr,
+                "Put a gateway before it with this host:\n"
+                "  {\"type\": \"mode4a\", \"address\": \"%s\", \"dialect\": \"ei200\",\n"
+                "   \"terminals\": [{\"site\": \"7A\", \"login\": \"LOGIN,GUEST,GUEST\"}]}\n",
+                address);
+    else
+        fprintf(stderr, "Put a gateway before it with: termgate serve mode4a://%s\n", address);
+}
+
+static enum exit_status simulate(enum mode4a_dialect dialect, const union address *address)
 {
     static struct simulator simulator;
     char text[ADDRESS_TEXT_SIZE];
 
     address_format(address, text);
+    simulator.dialect = dialect;
     simulator.round = timer_new(on_round, &simulator);
     if (simulator.round)
         simulator.acceptor = acceptor_open(address, false, on_accepted, &simulator);
@@ -129,41 +148,45 @@ static enum exit_status simulate(const union address *address)
         simulator.signals[i].data = &simulator;
         uv_signal_start(&simulator.signals[i], on_signal, SIGNALS[i]);
     }
-    fprintf(stderr,
-            "A Mode 4A simulator, and no real CDC system, is listening on %s.\n"
-            "Put a gateway before it with: termgate serve mode4a://%s\n",
-            text, text);
+    say_ready(dialect, text);
     uv_run(uv_default_loop(), UV_RUN_DEFAULT);
     return EXIT_DONE;
 }
 
 static enum exit_status run(int argc, char **argv)
 {
-    static const struct option OPTIONS[] = {{"listen", required_argument, NULL, 'l'}, {0}};
-    const char *listen = "127.0.0.1:6671";
+    static const struct option OPTIONS[] = {
+        {"listen", required_argument, NULL, 'l'}, {"dialect", required_argument, NULL, 'd'}, {0}};
+    const char *listen = "127.0.0.1:6671", *dialect = "intercom";
     struct endpoint endpoint;
     union address address;
 
-    for (int option; (option = getopt_long(argc, argv, ":l:", OPTIONS, NULL)) != -1;) {
-        if (option != 'l')
+    for (int option; (option = getopt_long(argc, argv, ":l:d:", OPTIONS, NULL)) != -1;) {
+        if (option != 'l' && option != 'd')
             return command_bad_option(argv, option);
-        listen = optarg;
+        *(option == 'l' ? &listen : &dialect) = optarg;
     }
     if (argc - optind != 1 || strcmp(argv[optind], "mode4a") != 0)
         return command_misused(argv[0], "name the host to simulate: mode4a");
     if (!endpoint_parse(&endpoint, listen) || !address_of_endpoint(&address, &endpoint))
         return command_misused(argv[0], "found '%s', expected an address such as 127.0.0.1:6671",
                                listen);
-    return simulate(&address);
+    if (strcasecmp(dialect, "ei200") == 0)
+        return simulate(MODE4A_EI200, &address);
+    if (strcasecmp(dialect, "intercom") == 0)
+        return simulate(MODE4A_INTERCOM, &address);
+    return command_misused(argv[0], "found the dialect '%s', expected intercom or ei200", dialect);
 }
 
 const struct command simulate_command = {
     .name = "simulate",
     .summary = "Run a small Mode 4A host to try the gateway on",
-    .help = "Usage: termgate simulate mode4a [--listen ADDRESS]\n\n"
+    .help = "Usage: termgate simulate mode4a [--listen ADDRESS] [--dialect ei200]\n\n"
             "Runs a simulator that polls sites 70 to 7F, prompts like CDC's INTERCOM and answers\n"
             "a few commands. It takes one gateway at a time, and ends on Ctrl+C or SIGTERM.\n"
             "A site that is polled cannot tell that a user has come: press Enter first.\n\n"
-            "  -l, --listen ADDRESS  where the gateway dials; default 127.0.0.1:6671\n",
+            "  -l, --listen ADDRESS  where the gateway dials; default 127.0.0.1:6671\n"
+            "  -d, --dialect NAME    intercom, the default, or ei200, as NOS 1.3 and KRONOS 2.1\n"
+            "                        speak it; its login is LOGIN,GUEST,GUEST\n",
     .run = run,
 };

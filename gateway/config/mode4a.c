@@ -1,5 +1,6 @@
 #include "gateway/config/mode4a.h"
 
+#include <limits.h>
 #include <sys/stat.h>
 
 #include "gateway/config/syntax.h"
@@ -8,7 +9,7 @@ enum { SITE_DIGITS = 2, LAST_SITE = MODE4A_FIRST_SITE + MODE4A_SITES - 1, DEFAUL
 
 extern const struct host_syntax mode4a_syntax;
 
-static void check_logout(struct value value, const char *line, const void *context)
+static void check_line(struct value value, const char *line, const void *context)
 {
     const struct mode4a_settings *settings = context;
     size_t len = 0;
@@ -17,6 +18,51 @@ static void check_logout(struct value value, const char *line, const void *conte
         len++;
     if (line[len] || len > MODE4A_COLUMNS)
         value_reject(value, "at most 80 characters that the dialect can carry", NULL);
+}
+
+const char *mode4a_key_name(size_t index, const void *settings)
+{
+    const struct mode4a_settings *host = settings;
+
+    return index == 0 && host->dialect == MODE4A_INTERCOM ? "Break" : NULL;
+}
+
+static const struct script_syntax SCRIPT_SYNTAX = {mode4a_key_name, check_line};
+
+/* These two say whether the object has the key. */
+static bool read_logon(struct object *object, const struct mode4a_settings *settings,
+                       const struct script **logon)
+{
+    struct value value = object_optional(object, "logon");
+
+    script_read(value, &SCRIPT_SYNTAX, settings, logon);
+    return value.json != NULL;
+}
+
+static bool read_logout(struct object *object, const struct mode4a_settings *settings,
+                        struct mode4a_logout *logout)
+{
+    struct value value = object_optional(object, "logout");
+
+    if (json_is_object(value.json) || json_is_false(value.json)) {
+        logout->list.count = 0;
+        script_read(value, &SCRIPT_SYNTAX, settings, &logout->script);
+    } else {
+        lines_read_logout(object, check_line, settings, &logout->list);
+    }
+    return value.json != NULL;
+}
+
+static const char *read_login(struct value value, const struct mode4a_settings *settings)
+{
+    value.secret = true;
+    const char *login = value_text(value, "a line, such as LOGIN,GUEST,GUEST");
+
+    if (login && settings->dialect != MODE4A_EI200)
+        value_fault(value, "only the dialect ei200 has a login; intercom takes a \"logon\" script");
+    else if (login)
+        check_line(value, login, settings);
+    return login;
 }
 
 static void read_host(struct object *object, struct host_config *host)
@@ -36,9 +82,10 @@ static void read_host(struct object *object, struct host_config *host)
                                          .screen = (enum mode4a_medium)screen,
                                          .max_active = DEFAULT_ACTIVE,
                                          .ring_bytes = lines_read_ring_bytes(object),
-                                         .logout = {{"LOGOUT"}, 1}};
+                                         .logout.list = {{"LOGOUT"}, dialect == MODE4A_INTERCOM}};
     value_number(object_optional(object, "max_active"), 1, MODE4A_SITES, &settings->max_active);
-    lines_read_logout(object, check_logout, settings, &settings->logout);
+    read_logon(object, settings, &settings->logon);
+    read_logout(object, settings, &settings->logout);
 }
 
 /* The next name in a path, past slashes and dots that stand alone. Empty at the end. */
@@ -54,46 +101,70 @@ static struct span take_name(struct span *path)
     return *path;
 }
 
-static bool is_same_path(struct span a, struct span b)
+/* The same text for all the paths of one folder. One that has yet to be made has only its path. */
+static void identify(const char *folder, char identity[static PATH_MAX])
 {
-    while (a.len > 0 || b.len > 0)
-        if (!span_equal(take_name(&a), take_name(&b)))
-            return false;
-    return true;
+    struct buf text = buf_over(identity, PATH_MAX - 1);
+    struct stat status;
+
+    if (folder && stat(folder, &status) == 0)
+        buf_printf(&text, "%jx:%jx", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino);
+    else if (folder)
+        for (struct span rest = span_of_text(folder), name; (name = take_name(&rest)).len > 0;)
+            buf_printf(&text, "/%.*s", (int)name.len, (const char *)name.data);
+    identity[buf_len(&text)] = '\0';
 }
 
-/* A folder that has yet to be made is known only by its path. */
 static bool is_same(const char *a, const char *b)
 {
-    struct stat first, second;
+    char first[PATH_MAX], second[PATH_MAX];
 
     if (!a || !b)
         return false;
-    if (stat(a, &first) == 0 && stat(b, &second) == 0)
-        return first.st_dev == second.st_dev && first.st_ino == second.st_ino;
-    return is_same_path(span_of_text(a), span_of_text(b));
+    identify(a, first);
+    identify(b, second);
+    return strcmp(first, second) == 0;
+}
+
+static void report_sharers(struct value value, const struct host_config *host,
+                           const struct mode4a_row *row)
+{
+    for (size_t i = 0; host->type && host->type->syntax == &mode4a_syntax && i < host->row_count;
+         i++) {
+        const struct mode4a_row *other = host->rows[i].settings;
+
+        if (other && (is_same(row->reader, other->reader) || is_same(row->reader, other->printer) ||
+                      is_same(row->printer, other->reader)))
+            value_fault(value, "a reader needs a folder of its own; %s.terminals[%zu] has it too",
+                        host->name, i);
+    }
+}
+
+/* Notes a use of the folder. Whether it may clash with an earlier one: printers can share. */
+static bool may_clash(struct reader *reader, const char *folder, bool of_printer)
+{
+    static const char USED = 0, PRINTED_TO = 0;
+    char identity[PATH_MAX];
+
+    if (!folder)
+        return false;
+    identify(folder, identity);
+    bool known = of_printer && reader_repeats(reader, &PRINTED_TO, identity);
+
+    return reader_repeats(reader, &USED, identity) && !known;
 }
 
 /* Two readers on one folder would each send every deck, and a listing would be read as a deck. */
 static void check_folders(struct value value, const struct config *config,
                           const struct mode4a_row *row)
 {
+    bool suspect = may_clash(value.reader, row->reader, false);
+
+    suspect |= may_clash(value.reader, row->printer, true);
     if (is_same(row->reader, row->printer))
         value_fault(value, "the printer and the reader need a folder each");
-    for (const struct host_config *host = config->hosts; host < config->hosts + config->host_count;
-         host++) {
-        for (size_t i = 0;
-             host->type && host->type->syntax == &mode4a_syntax && i < host->row_count; i++) {
-            const struct mode4a_row *other = host->rows[i].settings;
-
-            if (other &&
-                (is_same(row->reader, other->reader) || is_same(row->reader, other->printer) ||
-                 is_same(row->printer, other->reader)))
-                value_fault(value,
-                            "a reader needs a folder of its own; %s.terminals[%zu] has it too",
-                            host->name, i);
-        }
-    }
+    for (size_t i = 0; suspect && i < config->host_count; i++)
+        report_sharers(value, &config->hosts[i], row);
 }
 
 static bool read_sites(struct value site, struct row_config *row)
@@ -106,19 +177,21 @@ static bool read_sites(struct value site, struct row_config *row)
     return false;
 }
 
-static bool read_row(struct object *object, const struct host_config *host UNUSED,
-                     struct row_config *row)
+static bool read_row(struct object *object, const struct host_config *host, struct row_config *row)
 {
     struct mode4a_row *settings = reader_allocate(object->value.reader, 1, sizeof *settings);
     bool named = read_sites(object_required(object, "site"), row);
     struct value reader = object_optional(object, "reader");
 
-    if (!settings)
+    if (!settings || !host->settings)
         return false;
     row->kind = ROW_NUMBERED;
     row->settings = settings;
-    settings->printer = value_path(object_optional(object, "printer"));
-    settings->reader = value_path(reader);
+    settings->printer = value_path_for(object_optional(object, "printer"), PATH_FOLDER);
+    settings->reader = value_path_for(reader, PATH_FOLDER);
+    settings->login = read_login(object_optional(object, "login"), host->settings);
+    settings->has_logon = read_logon(object, host->settings, &settings->logon);
+    settings->has_logout = read_logout(object, host->settings, &settings->logout);
     if (named && settings->reader && row->first != row->last)
         value_fault(reader, "only a row of one site can have a reader");
     check_folders(object->value, object->value.reader->config, settings);

@@ -8,9 +8,6 @@
 
 enum { CARDS_PER_BLOCK = 12 };
 
-/* A separator card is ESC, one of these, and 79 blanks. */
-enum { END_OF_RECORD = 0x57, END_OF_FILE = 0x56 };
-
 static bool is_word(struct span line, const char *word)
 {
     return line.len == strlen(word) && strncasecmp((const char *)line.data, word, line.len) == 0;
@@ -20,8 +17,8 @@ static bool is_word(struct span line, const char *word)
 static uint8_t separator_of(struct span line)
 {
     if (is_word(line, "~eor") || is_word(line, "~"))
-        return END_OF_RECORD;
-    return is_word(line, "~eof") ? END_OF_FILE : 0;
+        return DECK_END_OF_RECORD;
+    return is_word(line, "~eof") ? DECK_END_OF_FILE : 0;
 }
 
 /* DtCyber's own card reader wants it after a deck. Here the last block says as much. */
@@ -38,33 +35,35 @@ static struct span take_line(struct span *text)
     return line;
 }
 
-static bool check_card(enum mode4a_dialect dialect, struct span card, unsigned long number,
-                       char *fault)
+bool deck_check_card(enum mode4a_dialect dialect, struct span card, char *fault, size_t size)
 {
     uint32_t code;
 
+    if (separator_of(card) || is_end_of_information(card))
+        return true;
     for (size_t column = 1; utf8_take(&card, &code); column++) {
         if (!mode4a_carried(dialect, code)) {
-            snprintf(fault, DECK_FAULT_SIZE, "line %lu, column %zu: the line cannot carry U+%04X",
-                     number, column, (unsigned)code);
+            snprintf(fault, size, "column %zu: the line cannot carry U+%04X", column,
+                     (unsigned)code);
             return false;
         }
     }
     return true;
 }
 
-bool deck_check(enum mode4a_dialect dialect, struct span cards, char fault[static DECK_FAULT_SIZE])
+static bool check_cards(enum mode4a_dialect dialect, struct span cards, char *fault)
 {
+    char why[DECK_FAULT_SIZE / 2];
     bool empty = true;
 
     for (unsigned long number = 1; cards.len > 0; number++) {
         struct span card = take_line(&cards);
 
-        if (is_end_of_information(card))
-            continue;
-        if (!separator_of(card) && !check_card(dialect, card, number, fault))
+        if (!deck_check_card(dialect, card, why, sizeof why)) {
+            snprintf(fault, DECK_FAULT_SIZE, "line %lu, %s", number, why);
             return false;
-        empty = false;
+        }
+        empty &= is_end_of_information(card);
     }
     snprintf(fault, DECK_FAULT_SIZE, "%s", empty ? "it has no cards" : "");
     return !empty;
@@ -76,7 +75,7 @@ bool deck_load(enum mode4a_dialect dialect, struct span file, struct buf *cards,
     static const struct text_rules RULES = {.columns = MODE4A_COLUMNS};
 
     return text_read_whole(file, &RULES, cards, fault) &&
-           deck_check(dialect, buf_span(cards), fault);
+           check_cards(dialect, buf_span(cards), fault);
 }
 
 static void put_blanks(enum mode4a_dialect dialect, size_t count, struct buf *data)
@@ -108,7 +107,7 @@ uint8_t deck_take_block(enum mode4a_dialect dialect, struct span *cards, struct 
 
     for (int i = 0; i < CARDS_PER_BLOCK; i++) {
         if (!take_card(cards, &card)) {
-            put_separator(dialect, END_OF_FILE, data);
+            put_separator(dialect, DECK_END_OF_FILE, data);
             return MODE4A_E2;
         }
         if (separator_of(card)) {

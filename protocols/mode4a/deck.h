@@ -6,13 +6,13 @@
 
 enum { DECK_FILE_MAX = 8 * 1024 * 1024, DECK_FAULT_SIZE = TEXT_ERROR_SIZE };
 
-/*
- * Whether the dialect can carry `cards`, which are lines of at most MODE4A_COLUMNS as the text
- * reader gives them. If not, the `fault` names the line.
- */
-bool deck_check(enum mode4a_dialect dialect, struct span cards, char fault[static DECK_FAULT_SIZE]);
+/* A separator card is ESC, one of these, and 79 blanks. */
+enum { DECK_END_OF_RECORD = 0x57, DECK_END_OF_FILE = 0x56 };
 
-/* Reads a file, however it was saved, into `cards`, and checks those. */
+/* Whether the dialect can carry a line from the text reader. If not, `fault` names the column. */
+bool deck_check_card(enum mode4a_dialect dialect, struct span card, char *fault, size_t size);
+
+/* Reads a file, however it was saved, into `cards`. False, with a `fault` that names the line. */
 bool deck_load(enum mode4a_dialect dialect, struct span file, struct buf *cards,
                char fault[static DECK_FAULT_SIZE]);
 

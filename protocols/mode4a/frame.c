@@ -30,20 +30,40 @@ static bool is_e_code(uint8_t code)
     return code == MODE4A_E1 || code == MODE4A_E2 || code == MODE4A_E3 || code == MODE4A_E4;
 }
 
+/* The E-code may stand anywhere, and the last one counts. In the data it decodes to nothing. */
+static void parse_ei200_data(struct span body, struct mode4a_frame *frame)
+{
+    frame->data = body;
+    for (uint8_t byte; span_take_u8(&body, &byte);) {
+        if (byte != mode4a_escape(MODE4A_EI200) || !span_take_u8(&body, &byte) || !is_e_code(byte))
+            continue;
+        frame->e_code = byte;
+        frame->data.len -= body.len == 0 ? TRAILER_SIZE : 0;
+    }
+}
+
+static bool parse_intercom_data(struct span body, struct mode4a_frame *frame)
+{
+    if (body.len < TRAILER_SIZE || body.len - TRAILER_SIZE > MODE4A_DATA_MAX)
+        return false;
+    frame->data = span_split(&body, body.len - TRAILER_SIZE);
+    frame->e_code = body.data[1];
+    return body.data[0] == mode4a_escape(MODE4A_INTERCOM) && is_e_code(frame->e_code);
+}
+
 /* False if the body does not have the form that its code calls for. */
 static bool parse(enum mode4a_dialect dialect, struct span body, struct mode4a_frame *frame)
 {
     if (!span_take_u8(&body, &frame->site) || !span_take_u8(&body, &frame->station) ||
-        !span_take_u8(&body, &frame->code) ||
-        (frame->station & ~(MODE4A_SEQUENCE_BIT | MODE4A_DEVICE_BIT)) != MODE4A_STATION)
+        !span_take_u8(&body, &frame->code))
         return false;
-    if (!carries_data(frame->code))
-        return body.len == 0;
-    if (body.len < TRAILER_SIZE)
+    if (dialect == MODE4A_EI200) {
+        parse_ei200_data(body, frame);
+        return true;
+    }
+    if ((frame->station & ~(MODE4A_SEQUENCE_BIT | MODE4A_DEVICE_BIT)) != MODE4A_STATION)
         return false;
-    frame->data = span_split(&body, body.len - TRAILER_SIZE);
-    frame->e_code = body.data[1];
-    return body.data[0] == mode4a_escape(dialect) && is_e_code(frame->e_code);
+    return carries_data(frame->code) ? parse_intercom_data(body, frame) : body.len == 0;
 }
 
 static void keep(struct mode4a_receiver *receiver, uint8_t value, bool sound)
@@ -115,5 +135,5 @@ void mode4a_encode(enum mode4a_dialect dialect, const struct mode4a_frame *frame
         put(span_of(trailer, sizeof trailer), &sum, out);
     }
     put(span_of(&end, 1), &sum, out);
-    buf_append_u8(out, mp_of(sum));
+    buf_append_u8(out, dialect == MODE4A_EI200 ? 0 : mp_of(sum));
 }

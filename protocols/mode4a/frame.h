@@ -11,7 +11,7 @@
 
 enum mode4a_dialect {
     MODE4A_INTERCOM,
-    MODE4A_EI200, /* EXPORT/IMPORT 200: external BCD, and no checks on input */
+    MODE4A_EI200, /* EXPORT/IMPORT 200, as DtCyber's RJE station speaks it: BCD, and no checks */
 };
 
 enum mode4a_code {
@@ -38,12 +38,13 @@ enum {
     MODE4A_DEVICE_BIT = 0x01, /* set in a WRITE, and in a POLL that asks for the last reply again */
     MODE4A_DATA_MAX = 1040,
     MODE4A_FRAME_MAX = MODE4A_DATA_MAX + 12, /* on the wire */
+    MODE4A_LONG_DATA_MAX = 16 * 1024,        /* of a frame that `ei200` receives */
 };
 
 /* Without parity. In a damaged frame, a member whose byte was damaged or missing is 0. */
 struct mode4a_frame {
     uint8_t site, station, code;
-    uint8_t e_code;
+    uint8_t e_code; /* `ei200` may leave it out */
     struct span data;
     bool damaged; /* in its parity, its MP or its form */
 };
@@ -54,11 +55,10 @@ struct mode4a_receiver {
     uint8_t state, sum;
     bool damaged;
     size_t len;
-    uint8_t body[3 + MODE4A_DATA_MAX + 2];
+    uint8_t body[3 + MODE4A_LONG_DATA_MAX + 2];
 };
 
-/* Takes bytes up to the end of a frame, whose data lasts until the next call. False if none ends.
- */
+/* Takes bytes up to the end of a frame, whose data lasts until the next call. False if none. */
 bool mode4a_receive(struct mode4a_receiver *receiver, struct span *input,
                     struct mode4a_frame *frame);
 

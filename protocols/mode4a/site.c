@@ -2,6 +2,7 @@
 
 void mode4a_site_init(struct mode4a_site *site, uint8_t number)
 {
+    site->dialect = MODE4A_INTERCOM;
     site->number = number;
     mode4a_site_withdraw(site);
     mode4a_site_restart(site);
@@ -35,7 +36,8 @@ static struct mode4a_frame reply(const struct mode4a_site *site, uint8_t station
 
 static struct mode4a_frame reply_to_poll(const struct mode4a_site *site)
 {
-    struct mode4a_frame read = reply(site, site->last, MODE4A_READ);
+    uint8_t station = site->dialect == MODE4A_EI200 ? site->polled : site->last;
+    struct mode4a_frame read = reply(site, station, MODE4A_READ);
 
     if (!site->unconfirmed.valid)
         return reply(site, site->last & ~MODE4A_DEVICE_BIT, MODE4A_REJECT);
@@ -55,7 +57,8 @@ static bool is_repeated(const struct mode4a_site *site, const struct mode4a_fram
 struct site_verdict mode4a_site_hear(struct mode4a_site *site, const struct mode4a_frame *frame)
 {
     bool write = mode4a_is_write(frame->code), poll = frame->code == MODE4A_POLL && !frame->damaged;
-    bool ordinary_poll = poll && !(frame->station & MODE4A_DEVICE_BIT);
+    bool ei200 = site->dialect == MODE4A_EI200;
+    bool ordinary_poll = poll && (ei200 || !(frame->station & MODE4A_DEVICE_BIT));
     struct site_verdict verdict = {.task = SITE_REPLY};
 
     if (write || ordinary_poll) {
@@ -64,11 +67,12 @@ struct site_verdict mode4a_site_hear(struct mode4a_site *site, const struct mode
     }
     if (ordinary_poll) {
         site->written.valid = false;
+        site->polled = frame->station;
         verdict.task = SITE_POLLED;
     } else if (poll) {
         verdict.retried = true;
         verdict.reply = reply_to_poll(site);
-    } else if (frame->damaged || (!write && frame->code != MODE4A_ALERT)) {
+    } else if (frame->damaged || (!write && !ei200 && frame->code != MODE4A_ALERT)) {
         verdict.reply = reply(site, site->last, MODE4A_ERROR);
     } else if (!write) {
         verdict.task = SITE_NO_REPLY;
@@ -91,9 +95,9 @@ struct mode4a_frame mode4a_site_send(struct mode4a_site *site, struct span data,
 struct mode4a_frame mode4a_site_receive(struct mode4a_site *site, const struct mode4a_frame *write,
                                         bool kept)
 {
-    if (kept) {
+    if (kept)
         site->last = write->station;
+    if (kept && site->dialect != MODE4A_EI200)
         copy(&site->written, write->code, write->data, write->e_code);
-    }
     return reply(site, write->station, kept ? MODE4A_ACK : MODE4A_REJECT);
 }

@@ -1,6 +1,7 @@
 /*
  * What one site answers. The paper gives the replies; the rules that make delivery exactly-once are
  * termgate's own: a READ is repeated until it is confirmed, and a repeated WRITE is not shown.
+ * `ei200` has neither rule, as DtCyber's RJE station has neither.
  *
  * mode4a_site_hear() answers what it can by itself. For the rest it names a task, which the owner
  * completes with mode4a_site_send() or mode4a_site_receive() before the site hears anything else.
@@ -17,10 +18,12 @@ struct site_copy {
     uint8_t data[MODE4A_DATA_MAX];
 };
 
-/* The members are private. */
+/* The owner may change `dialect`, which starts as INTERCOM's. The other members are private. */
 struct mode4a_site {
+    enum mode4a_dialect dialect;
     uint8_t number;
-    uint8_t last; /* the station of the last WRITE that was accepted */
+    uint8_t last;   /* the station of the last WRITE that was accepted */
+    uint8_t polled; /* and that of the last POLL */
     struct site_copy unconfirmed, written;
 };
 
@@ -48,8 +51,7 @@ void mode4a_site_withdraw(struct mode4a_site *site);
 
 struct site_verdict mode4a_site_hear(struct mode4a_site *site, const struct mode4a_frame *frame);
 
-/* The reply to a POLL: a READ of at most MODE4A_DATA_MAX bytes or, with an `e_code` of 0, REJECT.
- */
+/* The reply to a POLL: a READ of at most MODE4A_DATA_MAX bytes, or REJECT if `e_code` is 0. */
 struct mode4a_frame mode4a_site_send(struct mode4a_site *site, struct span data, uint8_t e_code);
 
 /* The reply to a WRITE, which the owner has `kept` or has no room for. */

@@ -9,41 +9,21 @@ import ssl
 
 import pytest
 
+from support import cdc_gateway
 from support.cdc import (ACK, ALERT, CARDS, CLEAR_WRITE, DIAGNOSTIC, DISPLAY, ERROR, PLAIN, POLL,
                          PRINTER, READ, REJECT, RESET_WRITE, WRITE, CdcLine, Reply, damage, frame)
+from support.cdc_gateway import BATCH, deck_folder, listings, read_deck, reconfigure, type_line
 from support.clients import connect
 from support.config import check, sample_with
 from support.gateway import TERMGATE, Gateway, password_hash
 from support.lines import NO_QUARANTINE, Switchboard, gulp, receive, resident_kb, seat
-from support.operator import operate, reload, trace
+from support.operator import operate, trace
 from support.system import LOOPBACK, Port, Server, wait_until
 
 LOGOUT = b"LOGOUT" + DISPLAY
-BATCH = [{"site": "70", "printer": "out", "reader": "in"}]
 EOR, EOF = b"\x1b\x57" + b" " * 79, b"\x1b\x56" + b" " * 79
 
-
-@pytest.fixture
-def start(start_gateway, board):
-    """start(**host keys) gives a gateway and its line, which is up."""
-    def start(top=None, env=None, **keys):
-        host = {"type": "mode4a", "address": board.address, **keys}
-        gateway = start_gateway({"hosts": {"cyber": host}, **(top or {})}, env=env)
-        gateway.wait_for_event("host_up")
-        return gateway, CdcLine(board.accept())
-
-    return start
-
-
-def type_line(user, text):
-    """Returns when the gateway has it."""
-    before = len(user.raw)
-    user.send(text + "\r")
-    user.wait_for(lambda: b"\r\n" in user.raw[before:])
-
-
-def reconfigure(gateway, **keys):
-    reload(gateway, hosts={"cyber": {**gateway.config["hosts"]["cyber"], **keys}})
+start = cdc_gateway.start
 
 
 @pytest.mark.parametrize("piece", [100, 1])
@@ -414,11 +394,6 @@ def test_a_host_that_starts_late_is_dialled_again(start_gateway, closed_port, ow
     assert own(CdcLine(server.accept()[0])).poll().code == REJECT
 
 
-def listings(gateway, count):
-    gateway.wait_for_event("listing_printed", count=count)
-    return [file.read_text() for file in sorted((gateway.folder / "out").iterdir())]
-
-
 def test_each_listing_is_a_file_that_is_named_when_it_ends(start):
     gateway, line = start(terminals=BATCH)
     for number in 1, 2:
@@ -444,22 +419,9 @@ def test_with_the_disk_full_print_blocks_get_reject_and_none_is_lost(start):
     assert len(gateway.events("printer_failed")) == 1
 
 
-def read_deck(line):
-    assert line.read() == b"READ" + DISPLAY
-    blocks = [line.read()]
-    while blocks[-1].endswith(CARDS):
-        assert line.write(b"", to=CARDS)
-        blocks.append(line.read())
-    return blocks
-
-
-def hopper(gateway):
-    return wait_until(lambda: next(gateway.folder.glob("in"), None), "the reader's folder")
-
-
 def test_a_deck_from_windows_sends_the_same_cards_and_a_bad_one_none(start):
     gateway, line = start(terminals=BATCH)
-    folder = hopper(gateway)
+    folder = deck_folder(gateway)
     text = "JOB.\n~eor\n" + "X" * 80 + "\n\n~\n~eof\n" + "DATA\n" * 7 + "~eoi\n"
     windows = "\ufeff" + text.replace("\n", "\r\n")
     decks = {"a": text.encode(), "b": windows.encode(), "c": windows.encode("utf-16-le")}
@@ -478,7 +440,7 @@ def test_a_deck_from_windows_sends_the_same_cards_and_a_bad_one_none(start):
 
 def test_a_deck_is_sent_only_whole_despite_a_stalled_copy_and_a_fallen_line(start, board):
     gateway, line = start(terminals=BATCH)
-    folder = hopper(gateway)
+    folder = deck_folder(gateway)
     with (folder / "a-slow").open("wb", buffering=0) as copy:
         copy.write(b"FIRST\n")
         (folder / "b-later").write_text("LATER\n")
@@ -504,7 +466,7 @@ def test_the_simulator_says_what_it_is_answers_and_prints(start_gateway, own, tm
         ssh.answer("COMMAND- ", command)
         ssh.wait_for(answer)
     assert listings(gateway, 1) == ["ASIMULATOR LISTING\nJthis\n"]
-    (hopper(gateway) / "deck").write_text("CARD\n" * 30)
+    (deck_folder(gateway) / "deck").write_text("CARD\n" * 30)
     ssh.wait_for("31 CARDS READ")
     simulator.process.terminate()
     assert simulator.process.wait() == 0, simulator.log
@@ -519,6 +481,10 @@ def test_the_simulator_says_what_it_is_answers_and_prints(start_gateway, own, tm
     ({"terminals": [{"site": 70, "reader": ".", "printer": "link"}]}, "a folder each"),
     ({"logout": "BYE\x03"}, "that the dialect can carry"),
     ({"logout": "A^", "dialect": "ei200"}, "that the dialect can carry"),
+    ({"terminals": [{"site": 70, "login": "L,X"}]}, "only the dialect ei200 has a login"),
+    ({"terminals": [{"site": 70, "login": "L,^"}], "dialect": "ei200"}, "the dialect can carry"),
+    ({"logon": {"until": "X", "rules": [{"type": "Я"}]}}, "that the dialect can carry"),
+    ({"logout": {"until": "X", "rules": [{"key": "PF3"}]}}, "Break"),
     ({"listen": "127.0.0.1:1"}, "not both"),
 ])
 def test_a_host_that_cannot_work_is_refused(tmp_path, keys, fault):

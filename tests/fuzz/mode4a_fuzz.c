@@ -28,13 +28,19 @@ static void show(enum mode4a_dialect dialect, const struct mode4a_frame *write)
 
     mode4a_decode(dialect, write, &(bool){false}, &script);
     REQUIRE(ring_configure(&ring, RING_MIN, MODE4A_SITES));
-    REQUIRE(ring_put_whole(&ring, &(struct ring_share){0}, buf_span(&script)));
+    REQUIRE(ring_put_whole(&ring, &(struct ring_share){0}, buf_span(&script)) ||
+            write->data.len > MODE4A_DATA_MAX);
     mode4a_render(buf_span(&script), MODE4A_PAPER, true, &out);
     REQUIRE(!buf_failed(&script) && !buf_failed(&out));
 
     struct span text = buf_span(&out);
     for (uint8_t byte; span_take_u8(&text, &byte);)
         REQUIRE(byte == '\n' || (byte >= ' ' && byte <= '~'));
+
+    struct buf printed = buf_with_cap(MODE4A_PRINT_GROWTH * buf_len(&out));
+    mode4a_print(&(struct mode4a_carriage){0}, dialect, buf_span(&out), &printed);
+    REQUIRE(!buf_failed(&printed));
+    buf_clear(&printed);
     ring_release(&ring);
     buf_clear(&script);
     buf_clear(&out);
@@ -47,6 +53,7 @@ static void hear(enum mode4a_dialect dialect, struct span input)
     struct mode4a_site site;
 
     mode4a_site_init(&site, MODE4A_FIRST_SITE);
+    site.dialect = dialect;
     while (mode4a_receive(&receiver, &input, &frame)) {
         struct site_verdict verdict = mode4a_site_hear(&site, &frame);
 

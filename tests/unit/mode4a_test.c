@@ -209,6 +209,26 @@ TEST(no_typed_byte_becomes_framing)
     }
 }
 
+static void assert_printed(enum mode4a_dialect dialect, const char *paper, const char *expected)
+{
+    for (size_t cut = 0; cut <= strlen(paper); cut++) {
+        struct span rest = span_of_text(paper), first = span_split(&rest, cut);
+        struct buf out = buf_with_cap(MODE4A_PRINT_GROWTH * strlen(paper));
+        struct mode4a_carriage carriage = {0};
+
+        mode4a_print(&carriage, dialect, first, &out);
+        mode4a_print(&carriage, dialect, rest, &out);
+        assert_span_equal(buf_span(&out), span_of_text(expected));
+        buf_clear(&out);
+    }
+}
+
+TEST(the_first_column_moves_the_paper)
+{
+    assert_printed(MODE4A_EI200, "1A\n B\n0C\n-D\n+_\n\n1E\nAF\n", "A\nB\n\nC\n\n\nD\r_\n\n\fE\nF");
+    assert_printed(MODE4A_INTERCOM, "JA\nAB\n", "\nA\n\fB");
+}
+
 static void assert_refused(struct span file, const char *expected)
 {
     struct buf cards = buf_with_cap(DECK_FILE_MAX);
@@ -240,6 +260,7 @@ int main(void)
         cmocka_unit_test(escapes_give_line_ends_blanks_and_zeros),
         cmocka_unit_test(no_two_bytes_from_a_host_give_a_control_but_a_line_end),
         cmocka_unit_test(no_typed_byte_becomes_framing),
+        cmocka_unit_test(the_first_column_moves_the_paper),
         cmocka_unit_test(a_deck_that_cannot_be_punched_is_refused_by_line),
     };
 

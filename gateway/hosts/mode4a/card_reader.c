@@ -1,188 +1,157 @@
 #include "gateway/hosts/mode4a/card_reader.h"
 
-#include <errno.h>
+#include <ctype.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <uv.h>
 
+#include "gateway/config/mode4a.h"
 #include "gateway/hosts/mode4a/deck_folder.h"
-#include "gateway/log/log.h"
-#include "gateway/net/timer.h"
+#include "gateway/session/batch/device.h"
 #include "protocols/mode4a/deck.h"
-#include "protocols/mode4a/text.h"
 
-enum { LOOK_INTERVAL_MS = 500 };
-
-enum state {
-    EMPTY,
-    LOADED,
-    SENDING,
-    LAST_BLOCK_SENT,
-    SENT, /* this and the next last until the file has been moved, so it is never read twice */
-    REJECTED,
-};
-
-struct card_reader {
-    uv_work_t work;
-    char host[CONFIG_NAME_SIZE], site[CONFIG_NAME_SIZE];
-    enum state state;
-    struct span unsent;
-    uint64_t next_look_ms;
-    int logged_error;
-    bool busy, abandoned;
-
-    /* While `busy`, these are the pool's. */
-    enum mode4a_dialect dialect;
-    enum state outcome;
-    int error;
-    struct deck_file file;
-    struct buf cards;
-    char fault[DECK_FAULT_SIZE];
-    char folder[];
-};
-
-static void prepare(uv_work_t *work)
+/* The job card is looked for in the cards as the host will get them. */
+static bool punch(void *owner, struct span line, struct buf *cards,
+                  char fault[static CARD_FAULT_SIZE])
 {
-    struct card_reader *reader = work->data;
+    const struct card_reader *reader = owner;
 
-    reader->error = deck_folder_prepare(reader->folder) ? 0 : errno;
+    if (!deck_check_card(reader->dialect, line, fault, CARD_FAULT_SIZE))
+        return false;
+    for (uint8_t byte; span_take_u8(&line, &byte);)
+        buf_append_u8(cards, reader->dialect == MODE4A_EI200 ? (uint8_t)toupper(byte) : byte);
+    return true;
 }
 
-static void look(uv_work_t *work)
+static void configure_submitted(struct card_reader *reader, const struct terminal *terminal)
 {
-    struct card_reader *reader = work->data;
-    struct buf content = buf_with_cap(DECK_FILE_MAX);
-    enum deck_folder_find found = deck_folder_take(reader->folder, &reader->file, &content);
+    static const struct batch_reader_ops OPS = {.punch = punch};
 
-    reader->error = found == DECK_FOLDER_FAILED ? errno : 0;
-    if (found == DECK_FOLDER_UNREADABLE) {
-        snprintf(reader->fault, sizeof reader->fault, "%s",
-                 errno == EFBIG ? "it is over 8 MB" : "the gateway may not read it");
-        reader->outcome = REJECTED;
-    } else if (found == DECK_FOLDER_FOUND) {
-        bool good = deck_load(reader->dialect, buf_span(&content), &reader->cards, reader->fault);
+    if (!terminal || terminal->row->user_count == 0) {
+        batch_reader_free(reader->submitted);
+        reader->submitted = NULL;
+    } else if (!reader->submitted) {
+        struct batch_place place = {.site = terminal->number};
 
-        reader->outcome = good ? LOADED : REJECTED;
-    }
-    buf_clear(&content);
-}
-
-static void put_away(uv_work_t *work)
-{
-    struct card_reader *reader = work->data;
-    const char *subfolder = reader->outcome == SENT ? "done" : "rejected";
-
-    reader->error = deck_folder_put_away(reader->folder, &reader->file, subfolder) ? 0 : errno;
-    if (reader->error == 0)
-        reader->outcome = EMPTY;
-}
-
-static struct log_subject subject_of(const struct card_reader *reader)
-{
-    return (struct log_subject){.host = reader->host, .terminal = reader->site};
-}
-
-static void run(struct card_reader *reader, uv_work_cb work);
-
-static void on_done(uv_work_t *work, int status UNUSED)
-{
-    struct card_reader *reader = work->data;
-    const struct log_subject subject = subject_of(reader);
-    bool rejected = reader->state == EMPTY && reader->outcome == REJECTED;
-
-    reader->busy = false;
-    reader->state = reader->outcome;
-    if (reader->error != 0 && reader->error != reader->logged_error)
-        log_error("reader_failed", &subject, "cannot %s %s: %s",
-                  reader->state == EMPTY ? "read" : "move a deck out of", reader->folder,
-                  strerror(reader->error));
-    reader->logged_error = reader->error;
-    if (reader->abandoned) {
-        card_reader_free(reader);
-    } else if (rejected) {
-        log_warning("deck_rejected", &subject, "%s: %s", reader->file.name, reader->fault);
-        run(reader, put_away);
+        snprintf(place.host, sizeof place.host, "%s", terminal->host->config->name);
+        reader->submitted = batch_reader_new(&place, &OPS, reader);
     }
 }
 
-static void run(struct card_reader *reader, uv_work_cb work)
+static void configure_folder(struct card_reader *reader, const struct terminal *terminal)
 {
-    buf_clear(&reader->cards);
-    reader->busy = true;
-    reader->outcome = reader->state;
-    uv_queue_work(uv_default_loop(), &reader->work, work, on_done);
+    const struct mode4a_row *row = terminal ? terminal->row->settings : NULL;
+    const char *path = row ? row->reader : NULL;
+
+    if (reader->folder && path && strcmp(path, deck_folder_path(reader->folder)) == 0)
+        return;
+    deck_folder_free(reader->folder);
+    reader->folder = path ? deck_folder_new(terminal, path) : NULL;
 }
 
-struct card_reader *card_reader_new(const struct terminal *terminal, const char *folder)
+void card_reader_configure(struct card_reader *reader, const struct terminal *terminal,
+                           enum mode4a_dialect dialect)
 {
-    struct card_reader *reader = calloc(1, sizeof *reader + strlen(folder) + 1);
-
-    if (!reader)
-        return NULL;
-    reader->work.data = reader;
-    reader->cards = buf_with_cap(DECK_FILE_MAX + 1);
-    snprintf(reader->host, sizeof reader->host, "%s", terminal->host->config->name);
-    snprintf(reader->site, sizeof reader->site, "%s", terminal->label);
-    memcpy(reader->folder, folder, strlen(folder) + 1);
-    run(reader, prepare);
-    return reader;
-}
-
-void card_reader_free(struct card_reader *reader)
-{
-    if (reader && reader->busy) {
-        reader->abandoned = true;
-    } else if (reader) {
-        buf_clear(&reader->cards);
-        free(reader);
-    }
-}
-
-const char *card_reader_folder(const struct card_reader *reader)
-{
-    return reader->folder;
+    reader->dialect = dialect;
+    if (!terminal)
+        card_reader_abort(reader, "the site was closed");
+    if (card_reader_is_sending(reader))
+        return;
+    terminal = terminal && !terminal->retired ? terminal : NULL;
+    configure_submitted(reader, terminal);
+    configure_folder(reader, terminal);
 }
 
 bool card_reader_is_sending(const struct card_reader *reader)
 {
-    return reader->state == SENDING || reader->state == LAST_BLOCK_SENT;
+    return reader->state != READER_IDLE;
 }
 
-uint8_t card_reader_poll(struct card_reader *reader, enum mode4a_dialect dialect, struct buf *data)
+bool card_reader_awaits_answer(const struct card_reader *reader)
 {
-    if (reader->state == LOADED) {
-        reader->state = SENDING;
-        reader->unsent = buf_span(&reader->cards);
-        mode4a_encode_line(dialect, span_of_text("READ"), data);
-        return MODE4A_E1;
-    }
-    if (reader->state == SENDING) {
-        uint8_t e_code = deck_take_block(dialect, &reader->unsent, data);
+    return reader->unanswered && reader->dialect == MODE4A_EI200;
+}
 
-        reader->state = e_code == MODE4A_E2 ? LAST_BLOCK_SENT : SENDING;
+void card_reader_move_on(struct card_reader *reader)
+{
+    reader->unanswered = card_reader_is_sending(reader);
+}
+
+static bool take_from(struct card_reader *reader, bool folder)
+{
+    bool taken =
+        folder
+            ? reader->folder && deck_folder_take(reader->folder, reader->dialect, &reader->unsent)
+            : reader->submitted && batch_reader_take(reader->submitted, &reader->unsent);
+
+    if (taken)
+        reader->from_folder = folder;
+    return taken;
+}
+
+uint8_t card_reader_poll(struct card_reader *reader, struct buf *data)
+{
+    if (reader->state == READER_SENDING) {
+        uint8_t e_code = deck_take_block(reader->dialect, &reader->unsent, data);
+
+        reader->state = e_code == MODE4A_E2 ? READER_SENT_LAST_BLOCK : READER_SENDING;
         return e_code;
     }
-    if (!reader->busy && timer_now_ms() >= reader->next_look_ms) {
-        reader->next_look_ms = timer_now_ms() + LOOK_INTERVAL_MS;
-        reader->dialect = dialect;
-        run(reader, reader->state == EMPTY ? look : put_away);
+    if (!take_from(reader, !reader->from_folder) && !take_from(reader, reader->from_folder))
+        return 0;
+    reader->state = READER_SENDING;
+    reader->unanswered = true;
+    mode4a_encode_line(reader->dialect, span_of_text("READ"), data);
+    return MODE4A_E1;
+}
+
+static void finish(struct card_reader *reader, enum deck_outcome outcome, const char *why)
+{
+    reader->state = READER_IDLE;
+    if (reader->from_folder)
+        deck_folder_done(reader->folder, outcome == DECK_SENT);
+    else
+        batch_reader_done(reader->submitted, outcome, why);
+}
+
+bool card_reader_confirm(struct card_reader *reader)
+{
+    if (reader->state != READER_SENT_LAST_BLOCK)
+        return false;
+    finish(reader, DECK_SENT, NULL);
+    return !reader->from_folder;
+}
+
+static void pass_on(struct card_reader *reader, struct span line)
+{
+    if (reader->from_folder && reader->folder) {
+        deck_folder_log(reader->folder, line);
+        deck_folder_log(reader->folder, span_of_text("\n"));
+    } else if (!reader->from_folder && reader->submitted) {
+        batch_reader_said(reader->submitted, line);
     }
-    return 0;
 }
 
-void card_reader_confirm(struct card_reader *reader)
+void card_reader_hear(struct card_reader *reader, uint8_t e_code, struct span text)
 {
-    const struct log_subject subject = subject_of(reader);
+    for (; reader->unanswered && text.len > 0; span_split(&text, 1)) {
+        struct span line = span_split_at(&text, '\n');
 
-    if (reader->state != LAST_BLOCK_SENT)
-        return;
-    log_info("deck_sent", &subject, "%s", reader->file.name);
-    reader->state = SENT;
-    run(reader, put_away);
+        if (line.len > 0)
+            pass_on(reader, line);
+    }
+    if (e_code == MODE4A_E1)
+        card_reader_move_on(reader);
 }
 
-void card_reader_rewind(struct card_reader *reader)
+/* A host runs no job before it has the last block. */
+void card_reader_abort(struct card_reader *reader, const char *why)
 {
-    if (reader->state == LOADED || card_reader_is_sending(reader))
-        reader->state = EMPTY;
+    if (card_reader_is_sending(reader))
+        finish(reader, reader->state == READER_SENDING ? DECK_NOT_SENT : DECK_UNKNOWN, why);
+    card_reader_move_on(reader);
+}
+
+void card_reader_stall(struct card_reader *reader, const char *why)
+{
+    if (reader->submitted)
+        batch_reader_stalled(reader->submitted, why);
 }

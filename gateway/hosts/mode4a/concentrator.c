@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "gateway/hosts/lines/output_ring.h"
-#include "gateway/hosts/mode4a/owed_logouts.h"
+#include "gateway/hosts/script/owed.h"
 #include "gateway/log/trace.h"
 
 /* The paper's form: site, station and code as they came in, and then as they went out. */
@@ -42,14 +42,15 @@ static void answer_write(struct site *site, bool kept)
         site->after_cr = site->ends_in_cr;
     concentrator->host->counters.rejects += !kept;
     send_reply(concentrator, mode4a_site_receive(&site->protocol, &concentrator->frame, kept));
-    site_show(site);
+    site_display_show(site);
 }
 
-static void answer_for(struct site *site, const struct terminal *terminal)
+static void answer_for(struct site *site, struct terminal *terminal)
 {
     struct concentrator *concentrator = site->concentrator;
     struct site_verdict verdict = mode4a_site_hear(&site->protocol, &concentrator->frame);
 
+    site_display_heard(site);
     concentrator->host->counters.retries += verdict.retried;
     if (verdict.confirmed)
         site_confirm(site);
@@ -113,12 +114,14 @@ static void serve_unread(void *owner)
     buf_consume(&concentrator->unread, unread.len - serve(concentrator, unread).len);
 }
 
-void concentrator_printed(void *site, bool kept)
+void concentrator_printed(struct site *site, bool kept)
 {
-    struct concentrator *concentrator = ((struct site *)site)->concentrator;
+    struct concentrator *concentrator = site->concentrator;
 
     concentrator->printing = false;
     answer_write(site, kept);
+    if (!host_find_terminal(concentrator->host, site->number))
+        site_configure(site);
     serve_unread(concentrator);
 }
 
@@ -127,8 +130,11 @@ static void on_up(void *owner)
     struct concentrator *concentrator = owner;
 
     concentrator->receiver = (struct mode4a_receiver){.dialect = concentrator->settings->dialect};
-    for (size_t i = 0; i < MODE4A_SITES; i++)
+    for (size_t i = 0; i < MODE4A_SITES; i++) {
         mode4a_site_restart(&concentrator->sites[i].protocol);
+        site_configure(&concentrator->sites[i]);
+        site_display_expect_host(&concentrator->sites[i]);
+    }
 }
 
 static void on_down(void *owner)
@@ -165,6 +171,14 @@ void concentrator_reconfigure(struct host *host, const struct host_config *old)
     trunk_reconfigure(concentrator->trunk, old);
 }
 
+void concentrator_block_changed(struct host *host)
+{
+    struct concentrator *concentrator = host->shared;
+
+    for (size_t i = 0; i < MODE4A_SITES; i++)
+        site_configure(&concentrator->sites[i]);
+}
+
 void concentrator_stop(struct host *host)
 {
     struct concentrator *concentrator = host->shared;
@@ -172,7 +186,7 @@ void concentrator_stop(struct host *host)
     trunk_close(concentrator->trunk);
     for (size_t i = 0; i < MODE4A_SITES; i++)
         site_release(&concentrator->sites[i]);
-    owed_logouts_close(concentrator->owed);
+    owed_close(concentrator->owed);
     ring_release(&concentrator->ring);
     buf_clear(&concentrator->unread);
     free(concentrator);
@@ -188,10 +202,12 @@ bool concentrator_start(struct host *host)
     host->shared = concentrator;
     concentrator->host = host;
     concentrator->unread = buf_with_cap(STREAM_READ_MAX);
+    concentrator->owed = owed_open(host);
+
+    bool ready = concentrator->owed != NULL;
     for (unsigned i = 0; i < MODE4A_SITES; i++)
-        site_init(&concentrator->sites[i], concentrator, MODE4A_FIRST_SITE + i);
-    concentrator->owed = owed_logouts_open(host);
-    if (concentrator->owed && configure(concentrator))
+        ready &= site_init(&concentrator->sites[i], concentrator, MODE4A_FIRST_SITE + i);
+    if (ready && configure(concentrator))
         concentrator->trunk = trunk_open(host, &EVENTS, concentrator);
     if (concentrator->trunk)
         return true;

@@ -1,152 +1,214 @@
-/* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): for leases */
-#define _GNU_SOURCE
-
 #include "gateway/hosts/mode4a/deck_folder.h"
 
-#include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
-#include <fnmatch.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
-#include <unistd.h>
 
-#include "gateway/log/files.h"
+#include "gateway/hosts/mode4a/deck_file.h"
+#include "gateway/log/log.h"
+#include "gateway/log/work.h"
+#include "gateway/net/timer.h"
+#include "protocols/mode4a/deck.h"
 
-enum { QUIET_MS = 2000, READ_SIZE = 64 * 1024 };
+enum { LOOK_INTERVAL_MS = 500, DISPLAYED_MAX = 64 * 1024 };
 
-static bool join(char path[static PATH_MAX], const char *folder, const char *name)
+enum state {
+    EMPTY,
+    LOADED,
+    TAKEN,
+    SENT, /* this and the next last until the file has been moved, so it is never read twice */
+    REJECTED,
+};
+
+struct deck_folder {
+    struct work work;
+    char host[CONFIG_NAME_SIZE], site[CONFIG_NAME_SIZE];
+    enum state state;
+    struct buf displayed; /* and yet to be written */
+    uint64_t next_look_ms;
+    int logged_error;
+    bool busy, abandoned;
+
+    /* While `busy`, these are the work's. */
+    enum mode4a_dialect dialect;
+    enum state outcome;
+    int error;
+    const char *task; /* that failed, in words that the folder's path follows */
+    struct deck_file file;
+    struct buf cards, log;
+    char fault[DECK_FAULT_SIZE];
+    char moved[PATH_MAX]; /* where the last deck went */
+    char path[];
+};
+
+static struct deck_folder *folder_of(struct work *work)
 {
-    errno = ENAMETOOLONG;
-    return snprintf(path, PATH_MAX, "%s/%s", folder, name) < PATH_MAX;
+    return CONTAINER_OF(work, struct deck_folder, work);
 }
 
-bool deck_folder_prepare(const char *folder)
+static void fail(struct deck_folder *folder, const char *task)
 {
-    char path[PATH_MAX];
-
-    return join(path, folder, "") && file_make_parents(path);
+    folder->error = errno;
+    folder->task = task;
 }
 
-/* Editors, browsers and file managers leave these about. */
-static int may_be_deck(const struct dirent *entry)
+static void make(struct work *work)
 {
-    static const char *const LITTER[] = {".*",           "*~",        "#*#",
-                                         "*.tmp",        "*.part",    "*.filepart",
-                                         "*.crdownload", "Thumbs.db", "desktop.ini"};
-
-    for (size_t i = 0; i < COUNT_OF(LITTER); i++)
-        if (fnmatch(LITTER[i], entry->d_name, 0) == 0)
-            return false;
-    return true;
+    if (!deck_file_make_folder(folder_of(work)->path))
+        fail(folder_of(work), "read");
 }
 
-/* By the time of the last change, which a copy cannot set back. */
-static bool is_quiet(const struct stat *status)
+static void look(struct work *work)
 {
-    struct timespec now;
+    struct deck_folder *folder = folder_of(work);
+    struct buf content = buf_with_cap(DECK_FILE_MAX);
+    enum deck_find found = deck_file_take(folder->path, &folder->file, &content);
 
-    clock_gettime(CLOCK_REALTIME, &now);
-    return llabs((now.tv_sec - status->st_ctim.tv_sec) * 1000LL +
-                 (now.tv_nsec - status->st_ctim.tv_nsec) / 1000000) >= QUIET_MS;
+    if (found == DECK_FOLDER_FAILED) {
+        fail(folder, "read");
+    } else if (found == DECK_STUCK) {
+        fail(folder, "send a deck that could not be moved to done/ afterwards, in");
+    } else if (found == DECK_UNREADABLE) {
+        snprintf(folder->fault, sizeof folder->fault, "%s",
+                 errno == EFBIG ? "it is over 8 MB" : "the gateway may not read it");
+        folder->outcome = REJECTED;
+    } else if (found == DECK_FOUND) {
+        bool good = deck_load(folder->dialect, buf_span(&content), &folder->cards, folder->fault);
+
+        folder->outcome = good ? LOADED : REJECTED;
+    }
+    buf_clear(&content);
 }
 
-/* A copy may stall for longer than QUIET_MS. Linux gives no read lease while it holds the file. */
-static bool is_open_for_writing(int fd UNUSED)
+static void put_away(struct work *work)
 {
-#ifdef F_SETLEASE
-    /* A writer that comes during the lease raises a signal: make it one that is ignored. */
-    if (fcntl(fd, F_SETSIG, SIGURG) != 0)
-        return false;
-    if (fcntl(fd, F_SETLEASE, F_RDLCK) != 0)
-        return errno == EAGAIN;
-    fcntl(fd, F_SETLEASE, F_UNLCK);
-#endif
-    return false;
+    struct deck_folder *folder = folder_of(work);
+    const char *subfolder = folder->outcome == SENT ? "done" : "rejected";
+
+    if (deck_file_put_away(folder->path, &folder->file, subfolder, folder->moved))
+        folder->outcome = EMPTY;
+    else
+        fail(folder, "move a deck out of");
 }
 
-static bool is_unchanged(const char *path, const struct stat *before)
+static void write_log(struct work *work)
 {
-    struct stat now;
+    struct deck_folder *folder = folder_of(work);
 
-    return lstat(path, &now) == 0 && now.st_ino == before->st_ino &&
-           now.st_size == before->st_size && now.st_mtim.tv_sec == before->st_mtim.tv_sec &&
-           now.st_mtim.tv_nsec == before->st_mtim.tv_nsec;
+    if (folder->moved[0] && !deck_file_log(folder->moved, buf_span(&folder->log)))
+        fail(folder, "keep the host's answer to a deck in");
+    buf_clear(&folder->log);
 }
 
-static bool read_all(int fd, struct buf *content)
+static struct log_subject subject_of(const struct deck_folder *folder)
 {
-    uint8_t piece[READ_SIZE];
+    return (struct log_subject){.host = folder->host, .terminal = folder->site};
+}
 
-    for (;;) {
-        ssize_t len = read(fd, piece, sizeof piece);
+static void on_done(struct work *work);
 
-        if (len <= 0)
-            return len == 0;
-        errno = (size_t)len > buf_room(content) ? EFBIG : ENOMEM;
-        if (!buf_append(content, span_of(piece, (size_t)len)))
-            return false;
+static void run(struct deck_folder *folder, work_step *step)
+{
+    buf_clear(&folder->cards);
+    folder->busy = true;
+    folder->outcome = folder->state;
+    folder->error = 0;
+    work_start(&folder->work, WORK_FILE, step, on_done);
+}
+
+/* The next deck may have been loaded by now, and is simply read again. */
+static void flush_log(struct deck_folder *folder)
+{
+    if (folder->busy || folder->state > LOADED || buf_len(&folder->displayed) == 0)
+        return;
+    folder->log = folder->displayed;
+    folder->displayed = buf_with_cap(DISPLAYED_MAX);
+    folder->state = EMPTY;
+    run(folder, write_log);
+}
+
+static void on_done(struct work *work)
+{
+    struct deck_folder *folder = folder_of(work);
+    const struct log_subject subject = subject_of(folder);
+    bool rejected = folder->state == EMPTY && folder->outcome == REJECTED;
+
+    folder->busy = false;
+    folder->state = folder->outcome;
+    if (folder->error != 0 && folder->error != folder->logged_error)
+        log_error("reader_failed", &subject, "cannot %s %s: %s", folder->task, folder->path,
+                  strerror(folder->error));
+    folder->logged_error = folder->error;
+    if (rejected) {
+        log_warning("deck_rejected", &subject, "%s: %s", folder->file.name, folder->fault);
+        run(folder, put_away);
+    }
+    flush_log(folder);
+    if (folder->abandoned)
+        deck_folder_free(folder);
+}
+
+struct deck_folder *deck_folder_new(const struct terminal *terminal, const char *path)
+{
+    struct deck_folder *folder = calloc(1, sizeof *folder + strlen(path) + 1);
+
+    if (!folder)
+        return NULL;
+    folder->cards = buf_with_cap(DECK_FILE_MAX + 1);
+    folder->displayed = buf_with_cap(DISPLAYED_MAX);
+    snprintf(folder->host, sizeof folder->host, "%s", terminal->host->config->name);
+    snprintf(folder->site, sizeof folder->site, "%s", terminal->label);
+    memcpy(folder->path, path, strlen(path) + 1);
+    run(folder, make);
+    return folder;
+}
+
+void deck_folder_free(struct deck_folder *folder)
+{
+    if (folder && folder->busy) {
+        folder->abandoned = true;
+    } else if (folder) {
+        buf_clear(&folder->cards);
+        buf_clear(&folder->displayed);
+        free(folder);
     }
 }
 
-static enum deck_folder_find read_file(const char *path, struct stat *status, struct buf *content)
+const char *deck_folder_path(const struct deck_folder *folder)
 {
-    if (lstat(path, status) != 0 || !S_ISREG(status->st_mode) || status->st_size == 0 ||
-        !is_quiet(status))
-        return DECK_FOLDER_EMPTY;
-
-    int fd = open(path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
-    if (fd < 0)
-        return errno == EACCES ? DECK_FOLDER_UNREADABLE : DECK_FOLDER_EMPTY;
-    bool busy = is_open_for_writing(fd), whole = !busy && read_all(fd, content);
-    int error = errno;
-
-    close(fd);
-    if (busy || !is_unchanged(path, status))
-        return DECK_FOLDER_EMPTY;
-    errno = error;
-    return whole ? DECK_FOLDER_FOUND : error == EFBIG ? DECK_FOLDER_UNREADABLE : DECK_FOLDER_FAILED;
+    return folder->path;
 }
 
-enum deck_folder_find deck_folder_take(const char *folder, struct deck_file *file,
-                                       struct buf *content)
+bool deck_folder_take(struct deck_folder *folder, enum mode4a_dialect dialect, struct span *cards)
 {
-    struct dirent **entries;
-    int count =
-        deck_folder_prepare(folder) ? scandir(folder, &entries, may_be_deck, alphasort) : -1;
-    enum deck_folder_find found = DECK_FOLDER_EMPTY;
-    char path[PATH_MAX];
-
-    if (count < 0)
-        return DECK_FOLDER_FAILED;
-    for (int i = 0; i < count && found == DECK_FOLDER_EMPTY; i++) {
-        buf_clear(content);
-        snprintf(file->name, sizeof file->name, "%s", entries[i]->d_name);
-        if (join(path, folder, file->name))
-            found = read_file(path, &file->status, content);
-    }
-    int error = errno;
-    while (count > 0)
-        free(entries[--count]);
-    free(entries);
-    errno = error;
-    return found;
-}
-
-bool deck_folder_put_away(const char *folder, const struct deck_file *file, const char *subfolder)
-{
-    char from[PATH_MAX], to[PATH_MAX], name[2 * NAME_MAX];
-    struct stat taken;
-
-    if (!join(from, folder, file->name) || !is_unchanged(from, &file->status))
+    if (folder->state == LOADED) {
+        folder->state = TAKEN;
+        *cards = buf_span(&folder->cards);
         return true;
-    snprintf(name, sizeof name, "%s/%s", subfolder, file->name);
-    for (unsigned serial = 2; join(to, folder, name); serial++) {
-        if (lstat(to, &taken) != 0)
-            return file_make_parents(to) && rename(from, to) == 0;
-        snprintf(name, sizeof name, "%s/%.240s.%u", subfolder, file->name, serial);
+    }
+    if (!folder->busy && timer_now_ms() >= folder->next_look_ms) {
+        folder->next_look_ms = timer_now_ms() + LOOK_INTERVAL_MS;
+        folder->dialect = dialect;
+        run(folder, folder->state == EMPTY ? look : put_away);
     }
     return false;
+}
+
+void deck_folder_done(struct deck_folder *folder, bool sent)
+{
+    const struct log_subject subject = subject_of(folder);
+
+    folder->state = sent ? SENT : EMPTY;
+    if (!sent) {
+        buf_clear(&folder->displayed);
+        return;
+    }
+    log_info("deck_sent", &subject, "%s", folder->file.name);
+    run(folder, put_away);
+}
+
+void deck_folder_log(struct deck_folder *folder, struct span text)
+{
+    buf_append(&folder->displayed, span_split(&text, buf_room(&folder->displayed)));
+    flush_log(folder);
 }

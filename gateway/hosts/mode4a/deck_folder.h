@@ -1,37 +1,23 @@
-/* The folder of a card reader. Everything here blocks, and so runs on the pool. */
+/*
+ * The decks in a card reader's folder. It is looked into only when the host polls, at most twice a
+ * second and off the loop. A deck is read and checked whole before its first card is sent.
+ */
 #pragma once
 
-#include <limits.h>
-#include <sys/stat.h>
+#include "gateway/session/host.h"
+#include "protocols/mode4a/frame.h"
 
-#include "protocols/base/buf.h"
+/* NULL without memory. */
+struct deck_folder *deck_folder_new(const struct terminal *terminal, const char *path);
+void deck_folder_free(struct deck_folder *folder); /* takes NULL */
 
-/* A file in the folder, as it was when it was read. */
-struct deck_file {
-    char name[NAME_MAX + 1];
-    struct stat status;
-};
+const char *deck_folder_path(const struct deck_folder *folder);
 
-enum deck_folder_find {
-    DECK_FOLDER_EMPTY,
-    DECK_FOLDER_FOUND,
-    DECK_FOLDER_UNREADABLE,
-    DECK_FOLDER_FAILED
-};
+/* Takes the next deck if one is ready, or else looks for one. `cards` last until it is done. */
+bool deck_folder_take(struct deck_folder *folder, enum mode4a_dialect dialect, struct span *cards);
 
-/* Makes the folder if it is missing. */
-bool deck_folder_prepare(const char *folder);
+/* A deck that was not `sent` will be taken again. */
+void deck_folder_done(struct deck_folder *folder, bool sent);
 
-/*
- * Reads the first file by name that nobody is writing. errno says why a file is
- * DECK_FOLDER_UNREADABLE, which is EFBIG if `content` has no room for it, or why looking at the
- * folder has DECK_FOLDER_FAILED.
- */
-enum deck_folder_find deck_folder_take(const char *folder, struct deck_file *file,
-                                       struct buf *content);
-
-/*
- * Moves the file to a subfolder, where it replaces nothing. One that has gone or changed since it
- * was read is left alone. False with errno set.
- */
-bool deck_folder_put_away(const char *folder, const struct deck_file *file, const char *subfolder);
+/* What the host has displayed about the deck that was taken last. It is kept beside that deck. */
+void deck_folder_log(struct deck_folder *folder, struct span text);

@@ -1,27 +1,44 @@
-/*
- * One listing of a site's printer: a file that grows on the pool under a name that ends in `.part`,
- * and gets its final name when the listing ends.
- */
+/* A site's line printer. A listing goes to the row's folder, and to its owner among the users. */
 #pragma once
 
-#include "gateway/session/host.h"
-#include "protocols/base/span.h"
+#include "gateway/hosts/mode4a/listing_file.h"
+#include "protocols/mode4a/text.h"
 
-/* The block is in the file, or nothing of it is. Comes from the loop. */
-typedef void listing_printed(void *owner, bool kept);
+/* Starts as all zeros. The members are private. */
+struct site_printer {
+    struct batch_printer *trays; /* NULL unless the row has `users` */
+    struct listing_file *file;
+    struct mode4a_carriage carriage;
+    bool open;         /* a block has been kept, and the host has not ended the listing */
+    unsigned expected; /* listings of decks that were submitted */
+};
 
-/* The file is made with the first block. NULL without memory. */
-struct listing *listing_new(const struct terminal *terminal, const char *folder,
-                            listing_printed *printed, void *owner);
+/* Follows the site's row. With NULL the site has none, and all is released. */
+void site_printer_configure(struct site_printer *printer, const struct terminal *terminal);
 
-/* One block at a time. False, and no `printed`, without memory. */
-bool listing_print(struct listing *listing, struct span text);
+static inline bool site_printer_is_open(const struct site_printer *printer)
+{
+    return printer->open;
+}
 
-/* Whether a block has been kept. */
-bool listing_is_open(const struct listing *listing);
+static inline bool site_printer_is_mid_line(const struct site_printer *printer)
+{
+    return printer->carriage.mid_line;
+}
 
-/* Whether the text so far stops in the middle of a line. */
-bool listing_is_mid_line(const struct listing *listing);
+/* A submitted deck has been read. Its listing is not for whoever sits at the site. */
+void site_printer_expect(struct site_printer *printer);
+bool site_printer_is_private(const struct site_printer *printer);
 
-/* No `printed` comes after this, and the listing frees itself. Takes NULL. */
-void listing_end(struct listing *listing);
+bool site_printer_has_room(const struct site_printer *printer);
+
+/* Starts to write a block to the file in the row's folder. False, and no `written`, on failure. */
+bool site_printer_file(struct site_printer *printer, const struct terminal *terminal,
+                       struct span paper, listing_file_written *written, void *owner);
+
+/* The block has been kept. */
+void site_printer_print(struct site_printer *printer, enum mode4a_dialect dialect,
+                        struct span paper);
+
+/* The host has ended the listing, if there is one. Or with `cut`, a phrase, it has broken off. */
+void site_printer_end(struct site_printer *printer, const char *cut);

@@ -1,90 +1,55 @@
-#include "gateway/hosts/mode4a/card_reader.h"
 #include "gateway/hosts/mode4a/concentrator.h"
-#include "gateway/hosts/mode4a/owed_logouts.h"
-#include "gateway/hosts/mode4a/printer.h"
 
-enum { TYPED_MAX = 4096, SHOWN_AT_ONCE = SESSION_WRITE_MAX / MODE4A_RENDER_GROWTH };
-
-_Static_assert(MODE4A_DATA_MAX + 1 <= RING_SHARE_MIN, "an empty share takes any WRITE");
-
-static const struct mode4a_settings *settings_of(const struct site *site)
+static enum mode4a_dialect dialect_of(const struct site *site)
 {
-    return site->concentrator->settings;
+    return site->concentrator->settings->dialect;
 }
 
-static void count_ring(const struct site *site)
-{
-    site->concentrator->host->counters.ring_used = ring_used(&site->concentrator->ring);
-}
-
-static void end_listing(struct site *site)
-{
-    listing_end(site->listing);
-    site->listing = NULL;
-}
-
-void site_init(struct site *site, struct concentrator *concentrator, unsigned number)
+bool site_init(struct site *site, struct concentrator *concentrator, unsigned number)
 {
     site->concentrator = concentrator;
     site->number = number;
-    site->typed = buf_with_cap(TYPED_MAX);
     mode4a_site_init(&site->protocol, (uint8_t)number);
+    return site_display_init(site) && site_login_init(site);
 }
 
 void site_release(struct site *site)
 {
-    end_listing(site);
-    card_reader_free(site->reader);
-    buf_clear(&site->typed);
-    if (site->held)
-        terminal_vacate(site->held);
+    site_printer_end(&site->printer, "the gateway stopped");
+    site_printer_configure(&site->printer, NULL);
+    card_reader_configure(&site->reader, NULL, site->protocol.dialect);
+    site_display_release(site);
+    site_login_release(site);
 }
 
-static void hold(struct site *site, struct terminal *terminal)
+static const char *obstacle_to_decks(const struct site *site, const struct terminal *terminal)
 {
-    terminal_occupy(terminal);
-    site->held = terminal;
-    site->logout_sent = 0;
+    const struct trunk *trunk = site->concentrator->trunk;
+
+    if (!trunk || !trunk_stream(trunk))
+        return "the line is down";
+    return terminal && terminal_is_blocked(terminal) ? "the site is blocked" : NULL;
 }
 
-static void free_if_logged_out(struct site *site)
+static void configure_devices(struct site *site, const struct terminal *terminal)
 {
-    if (!site->held || buf_len(&site->typed) > 0 ||
-        site->logout_sent < settings_of(site)->logout.count)
-        return;
-    /* A reload may have cut the logout short, with a line of it still under way. */
-    if (site->source == FROM_LOGOUT)
-        mode4a_site_withdraw(&site->protocol);
-    owed_logouts_set(site->concentrator->owed, site->number, false);
-    terminal_vacate(site->held);
-    site->held = NULL;
-}
+    const struct concentrator *concentrator = site->concentrator;
 
-static void configure_reader(struct site *site, const struct terminal *terminal)
-{
-    const struct mode4a_row *row = terminal && !terminal->retired ? terminal->row->settings : NULL;
-    const char *folder = row ? row->reader : NULL;
-
-    if (site->reader && folder && strcmp(folder, card_reader_folder(site->reader)) == 0)
-        return;
-    if (site->source == FROM_READER)
-        mode4a_site_withdraw(&site->protocol);
-    card_reader_free(site->reader);
-    site->reader = folder ? card_reader_new(terminal, folder) : NULL;
+    card_reader_configure(&site->reader, terminal, dialect_of(site));
+    card_reader_stall(&site->reader, obstacle_to_decks(site, terminal));
+    if (!concentrator->printing || concentrator->frame.site != site->number)
+        site_printer_configure(&site->printer, terminal);
 }
 
 void site_configure(struct site *site)
 {
-    struct concentrator *concentrator = site->concentrator;
-    struct terminal *terminal = host_find_terminal(concentrator->host, site->number);
+    struct terminal *terminal = host_find_terminal(site->concentrator->host, site->number);
 
-    configure_reader(site, terminal);
-    if (!terminal && !(concentrator->printing && concentrator->frame.site == site->number))
-        end_listing(site);
-    if (terminal && !site->input && !site->held &&
-        owed_logouts_has(concentrator->owed, site->number))
-        hold(site, terminal);
-    free_if_logged_out(site);
+    site->protocol.dialect = dialect_of(site);
+    if (!terminal)
+        mode4a_site_withdraw(&site->protocol);
+    configure_devices(site, terminal);
+    site_login_configure(site, terminal);
 }
 
 /* A typed line is not sent again: it may be a password, and the host may be at another prompt. */
@@ -92,142 +57,153 @@ void site_line_fell(struct site *site)
 {
     if (site->source != FROM_KEYBOARD)
         mode4a_site_withdraw(&site->protocol);
-    site->logout_sent = 0;
-    end_listing(site);
-    if (site->reader)
-        card_reader_rewind(site->reader);
+    site_printer_end(&site->printer, "the line fell");
+    card_reader_abort(&site->reader, "the line fell");
+    site_login_line_fell(site);
+    site_display_heard(site);
+    site_configure(site);
 }
 
-static uint8_t send_typed(struct site *site, struct buf *data)
+static uint8_t line_sent(struct site *site)
 {
-    struct span typed = buf_span(&site->typed), line = span_split_at(&typed, '\n');
-
-    mode4a_encode_line(settings_of(site)->dialect, line, data);
-    buf_consume(&site->typed, line.len + 1);
-    if (site->input)
-        session_want_input(site->input->session);
+    card_reader_move_on(&site->reader);
+    site_login_line_sent(site);
     return MODE4A_E1;
 }
 
-/* Fills the data of a READ and returns its E-code, or 0 if nothing waits. */
-static uint8_t pick_read(struct site *site, struct buf *data)
+static uint8_t send_line(struct site *site, const char *line, struct buf *data)
 {
-    const struct mode4a_settings *settings = settings_of(site);
-    bool in_deck = site->reader && card_reader_is_sending(site->reader);
-
-    if (site->listing && listing_is_open(site->listing)) {
-        site->source = FROM_PRINTER;
-        return MODE4A_E3;
-    }
-    if (!in_deck && buf_len(&site->typed) > 0) {
-        site->source = FROM_KEYBOARD;
-        return send_typed(site, data);
-    }
-    if (!in_deck && site->held && site->logout_sent < settings->logout.count) {
-        site->source = FROM_LOGOUT;
-        mode4a_encode_line(settings->dialect,
-                           span_of_text(settings->logout.lines[site->logout_sent]), data);
-        return MODE4A_E1;
-    }
-    site->source = FROM_READER;
-    return site->reader ? card_reader_poll(site->reader, settings->dialect, data) : 0;
+    if (!line)
+        return 0;
+    mode4a_encode_line(dialect_of(site), span_of_text(line), data);
+    return line_sent(site);
 }
 
-struct mode4a_frame site_poll(struct site *site, const struct terminal *terminal)
+/* The lines that go even before a listing is asked for. */
+static const char *take_urgent_line(struct site *site, const struct terminal *terminal)
+{
+    if (card_reader_is_sending(&site->reader))
+        return NULL;
+    if (!site->display.interrupted)
+        return site_login_take_first(site, terminal);
+    site->display.interrupted = false;
+    return MODE4A_ABORT;
+}
+
+/* Fills the data of a READ and returns its E-code, or 0 if nothing waits. */
+static uint8_t pick_read(struct site *site, struct terminal *terminal, struct buf *data)
+{
+    site->source = FROM_GATEWAY;
+    if (send_line(site, take_urgent_line(site, terminal), data))
+        return MODE4A_E1;
+    site->source = FROM_PRINTER;
+    if (site_printer_is_open(&site->printer))
+        return MODE4A_E3;
+    if (!card_reader_is_sending(&site->reader)) {
+        if (card_reader_awaits_answer(&site->reader))
+            return 0;
+        site->source = FROM_KEYBOARD;
+        if (!site->login.logon_due && site_display_send(site, data))
+            return line_sent(site);
+        if (site_login_is_busy(site))
+            return send_line(site, site_login_take_line(site, terminal), data);
+    }
+    site->source = FROM_READER;
+    return card_reader_poll(&site->reader, data);
+}
+
+struct mode4a_frame site_poll(struct site *site, struct terminal *terminal)
 {
     uint8_t storage[MODE4A_DATA_MAX];
     struct buf data = buf_over(storage, sizeof storage);
-    uint8_t e_code = terminal_is_blocked(terminal) ? 0 : pick_read(site, &data);
+    uint8_t e_code = terminal_is_blocked(terminal) ? 0 : pick_read(site, terminal, &data);
 
     return mode4a_site_send(&site->protocol, buf_span(&data), e_code);
 }
 
 void site_confirm(struct site *site)
 {
-    if (site->source == FROM_LOGOUT)
-        site->logout_sent++;
-    else if (site->source == FROM_READER)
-        card_reader_confirm(site->reader);
-    free_if_logged_out(site);
+    if (site->source == FROM_READER) {
+        if (card_reader_confirm(&site->reader))
+            site_printer_expect(&site->printer);
+        configure_devices(site, host_find_terminal(site->concentrator->host, site->number));
+    }
+    site_login_confirm(site);
 }
 
-static enum site_outcome print(struct site *site, const struct terminal *terminal,
-                               const char *folder, struct span script)
+static void on_filed(void *owner, struct span paper, bool kept)
 {
-    uint8_t storage[MODE4A_SCRIPT_MAX];
-    struct buf text = buf_over(storage, sizeof storage);
+    struct site *site = owner;
 
-    if (!site->listing)
-        site->listing = listing_new(terminal, folder, concentrator_printed, site);
-    if (!site->listing || terminal_is_blocked(terminal))
+    if (kept)
+        site_printer_print(&site->printer, dialect_of(site), paper);
+    concentrator_printed(site, kept);
+}
+
+/* Without a folder, a listing is shown. */
+static enum site_outcome print(struct site *site, const struct terminal *terminal,
+                               struct span script, struct span paper)
+{
+    const struct mode4a_row *row = terminal->row->settings;
+
+    if (!site_printer_has_room(&site->printer) || (row->printer && terminal_is_blocked(terminal)))
         return SITE_NO_ROOM;
-    mode4a_render(script, MODE4A_PAPER, listing_is_mid_line(site->listing), &text);
-    return listing_print(site->listing, buf_span(&text)) ? SITE_PRINTING : SITE_NO_ROOM;
+    if (row->printer)
+        return site_printer_file(&site->printer, terminal, paper, on_filed, site) ? SITE_PRINTING
+                                                                                  : SITE_NO_ROOM;
+    if (!site_printer_is_private(&site->printer) && !site_display_keep(site, script))
+        return SITE_NO_ROOM;
+    site_printer_print(&site->printer, dialect_of(site), paper);
+    return SITE_KEPT;
+}
+
+static enum site_outcome display(struct site *site, const struct terminal *terminal, uint8_t e_code,
+                                 struct span script, struct span paper)
+{
+    if (site_printer_is_open(&site->printer)) {
+        site_printer_end(&site->printer, NULL);
+        site_printer_configure(&site->printer, terminal);
+    }
+    if (!site_display_keep(site, script))
+        return SITE_NO_ROOM;
+    card_reader_hear(&site->reader, e_code, paper);
+    site_login_hear(site, paper);
+    return SITE_KEPT;
 }
 
 enum site_outcome site_write(struct site *site, const struct terminal *terminal,
                              const struct mode4a_frame *write)
 {
-    const struct mode4a_row *row = terminal->row->settings;
-    uint8_t storage[MODE4A_SCRIPT_MAX];
-    struct buf script = buf_over(storage, sizeof storage);
+    struct buf script = buf_with_cap(MODE4A_SCRIPT_MAX), paper = buf_with_cap(MODE4A_SCRIPT_MAX);
+    bool printed = write->e_code == MODE4A_E2;
+    enum site_outcome outcome = SITE_NO_ROOM;
 
     site->ends_in_cr = site->after_cr;
-    mode4a_decode(settings_of(site)->dialect, write, &site->ends_in_cr, &script);
-    if (write->e_code == MODE4A_E2 && row->printer)
-        return print(site, terminal, row->printer, buf_span(&script));
-    end_listing(site);
-    if (!site->input)
-        return SITE_KEPT;
-    return ring_put_whole(&site->concentrator->ring, &site->output, buf_span(&script))
-               ? SITE_KEPT
-               : SITE_NO_ROOM;
-}
-
-static void show_some(struct site *site)
-{
-    uint8_t script_storage[SHOWN_AT_ONCE], storage[SESSION_WRITE_MAX];
-    struct buf script = buf_over(script_storage, sizeof script_storage);
-    struct buf out = buf_over(storage, sizeof storage);
-
-    ring_take(&site->concentrator->ring, &site->output, &script);
-    line_input_begin_output(site->input);
-    mode4a_render(buf_span(&script), settings_of(site)->screen, site->input->editor.column > 0,
-                  &out);
-    line_input_output(site->input, buf_span(&out));
-}
-
-void site_show(struct site *site)
-{
-    while (!ring_share_is_empty(&site->output) && session_can_write(site->input->session))
-        show_some(site);
-    count_ring(site);
+    mode4a_decode(dialect_of(site), write, &site->ends_in_cr, &script);
+    mode4a_render(buf_span(&script), MODE4A_PAPER,
+                  !printed || site_printer_is_mid_line(&site->printer), &paper);
+    if (!buf_failed(&script) && !buf_failed(&paper))
+        outcome = printed
+                      ? print(site, terminal, buf_span(&script), buf_span(&paper))
+                      : display(site, terminal, write->e_code, buf_span(&script), buf_span(&paper));
+    buf_clear(&script);
+    buf_clear(&paper);
+    return outcome;
 }
 
 void site_occupy(struct site *site, struct line_input *input)
 {
-    site->input = input;
-    owed_logouts_set(site->concentrator->owed, site->number, true);
+    site->display.input = input;
+    site_login_arrive(site, input->session->terminal);
+    site_display_expect_host(site);
 }
 
 void site_leave(struct site *site)
 {
-    hold(site, site->input->session->terminal);
-    site->input = NULL;
-    ring_discard(&site->concentrator->ring, &site->output);
-    count_ring(site);
-    free_if_logged_out(site);
-}
+    struct terminal *terminal = site->display.input->session->terminal;
 
-bool site_type(struct site *site, const uint32_t *line, size_t len)
-{
-    uint8_t *room = buf_reserve(&site->typed, len + 1);
-
-    if (!room)
-        return false;
-    for (size_t i = 0; i < len; i++)
-        room[i] = (uint8_t)line[i];
-    room[len] = '\n';
-    buf_commit(&site->typed, len + 1);
-    return true;
+    if (site->login.logon_due)
+        buf_clear(&site->display.typed);
+    site_display_vacate(site);
+    site_login_leave(site, terminal);
 }

@@ -23,8 +23,8 @@ struct trunk {
     union address peer; /* of a stream that was accepted */
     struct timer *retry;
     uint64_t delay_ms, up_since_ms;
-    bool up;          /* as the owner knows it */
-    char dropped[96]; /* why, until the owner has been told */
+    bool up;                          /* as the owner knows it */
+    char dropped[STREAM_DETAIL_SIZE]; /* why, until the owner has been told */
     struct {
         int fd; /* or -1 */
         union address peer;

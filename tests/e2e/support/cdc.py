@@ -54,8 +54,11 @@ class CdcLine:
         wire, self._unread = self._unread[:end + 2], self._unread[end + 2:]
         plain = wire.translate(PLAIN)
         reply = Reply(plain[7], plain[6], plain[8:-2])
-        assert wire == frame(site, reply.station, reply.code, reply.data)
+        assert wire == self.on_the_wire(site, reply)
         return reply
+
+    def on_the_wire(self, site: int, reply: Reply) -> bytes:
+        return frame(site, reply.station, reply.code, reply.data)
 
     def ask(self, site: int, station: int, code: int, data: bytes = b"") -> Reply:
         self.socket.sendall(frame(site, station, code, data))
@@ -76,3 +79,25 @@ class CdcLine:
         if reply.code == ACK:
             self._last[site] = station
         return reply.code == ACK
+
+
+BCD = "-JKLMNOPQR!$*'?>+ABCDEFGHI<.)\\^;:1234567890=\"@%[ /STUVWXYZ],(_#&"
+E1, E2, E3, EOL = b"\x3e\x42", b"\x3e\x20", b"\x3e\x21", b"\x3e\x50"
+
+
+def bcd(text: str) -> bytes:
+    return EOL.join(bytes(0x20 + BCD.index(c) for c in line) for line in text.split("\n"))
+
+
+class Ei200Line(CdcLine):
+    """EXPORT/IMPORT 200's end. It sends no parity and no MP, as no station may check them."""
+
+    def ask(self, site: int, station: int, code: int, data: bytes = b"") -> Reply:
+        self.socket.sendall(frame(site, station, code, data).translate(PLAIN)[:-1])
+        return self.reply(site)
+
+    def on_the_wire(self, site: int, reply: Reply) -> bytes:
+        return super().on_the_wire(site, reply)[:-1] + b"\0"
+
+    def say(self, text: str, to: bytes = E1) -> None:
+        assert self.write(bcd(text), to=to)
