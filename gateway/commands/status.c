@@ -120,6 +120,7 @@ static void print_tables(const json_t *status)
         print_sessions(sessions);
     else
         puts("\nNo sessions.");
+    printf("\nSandbox: %s\n", text_of(status, "sandbox_summary"));
 }
 
 static enum exit_status run(int argc, char **argv)

@@ -3,6 +3,7 @@
 #include <jansson.h>
 
 #include "gateway/net/timer.h"
+#include "gateway/service/sandbox.h"
 #include "gateway/session/fault.h"
 #include "gateway/session/viewer.h"
 
@@ -95,6 +96,14 @@ static json_t *describe_watcher(const struct viewer *viewer)
     return NULL;
 }
 
+static json_t *describe_sandbox(void)
+{
+    struct sandbox_state state = sandbox_state();
+
+    return json_pack("{s:b, s:b, s:b}", "no_new_privileges", state.no_new_privileges, "seccomp",
+                     state.seccomp, "landlock", state.landlock);
+}
+
 static int append_text(const char *text, size_t len, void *out)
 {
     return buf_append(out, span_of(text, len)) ? 0 : -1;
@@ -116,7 +125,8 @@ bool status_append_json(struct buf *out)
             sessions = append(sessions, client->watcher ? describe_watcher(client->watcher)
                                                         : describe_session(client, NULL));
 
-    json_t *status = json_pack("{s:o, s:o}", "hosts", host_list, "sessions", sessions);
+    json_t *status = json_pack("{s:o, s:o, s:o, s:s}", "hosts", host_list, "sessions", sessions,
+                               "sandbox", describe_sandbox(), "sandbox_summary", sandbox_summary());
     bool appended = status && json_dump_callback(status, append_text, out, JSON_COMPACT) == 0;
     json_decref(status);
     return appended;

@@ -1,8 +1,15 @@
 /* What a session shows, on its way to each of its viewers. */
 #include <stdio.h>
 
+#include "gateway/net/timer.h"
 #include "gateway/session/internal.h"
 #include "protocols/es7922/station.h"
+
+/* A larger audience is served so many at a time, with a turn of the loop for others in between. */
+enum { WATCHERS_A_TURN = 16 };
+
+static struct list queued_watchers = LIST_EMPTY_AT(queued_watchers);
+static struct timer *queue_timer;
 
 static bool is_ready(const struct viewer *viewer)
 {
@@ -26,12 +33,14 @@ void viewer_attach(struct viewer *viewer, struct session *session)
     viewer->session = session;
     viewer->alarm = false;
     viewer_rewind(viewer);
+    list_init(&viewer->in_queue);
     list_append(&session->viewers, &viewer->in_session);
 }
 
 void viewer_detach(struct viewer *viewer)
 {
     list_remove(&viewer->in_session);
+    list_remove(&viewer->in_queue);
     viewer->session = NULL;
 }
 
@@ -66,10 +75,40 @@ static void catch_up(struct viewer *viewer)
         replay(viewer);
 }
 
-static void offer(struct viewer *viewer)
+static void offer_now(struct viewer *viewer)
 {
     if (!viewer->session->blocked && is_ready(viewer))
         catch_up(viewer);
+}
+
+static void serve_queue(void *unused UNUSED)
+{
+    for (int i = 0; i < WATCHERS_A_TURN && !list_is_empty(&queued_watchers); i++) {
+        struct viewer *viewer = LIST_FRONT(struct viewer, &queued_watchers, in_queue);
+
+        list_remove(&viewer->in_queue);
+        offer_now(viewer);
+    }
+    if (!list_is_empty(&queued_watchers))
+        timer_start(queue_timer, 1);
+}
+
+static void offer(struct viewer *viewer)
+{
+    const struct session *session = viewer->session;
+    bool can_wait = viewer->role == VIEWER_WATCHER && viewer != session->keyboard &&
+                    session->watcher_count > WATCHERS_A_TURN;
+
+    if (can_wait && !queue_timer)
+        queue_timer = timer_new(serve_queue, NULL);
+    if (!can_wait || !queue_timer) {
+        offer_now(viewer);
+        return;
+    }
+    if (list_is_empty(&viewer->in_queue))
+        list_append(&queued_watchers, &viewer->in_queue);
+    if (!timer_running(queue_timer))
+        timer_start(queue_timer, 1);
 }
 
 void session_show(struct session *session, const struct session_screen *screen, bool alarm)

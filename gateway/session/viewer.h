@@ -63,7 +63,7 @@ struct viewer {
     /* Kept up by the session. */
     bool cut_off; /* for `ended`: the session did not end by the host's hanging up */
     struct session *session;
-    struct list in_session;
+    struct list in_session, in_queue;
     struct history_reader reader;
 
     /* Of a watcher, kept up by watch.c. */

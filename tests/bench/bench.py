@@ -10,12 +10,13 @@ import lines
 import native
 import neighbour
 import painted
+import resumption
 import scale
 import watchers
 from rig import Rig, Row
 
-PARTS = {"painted": painted, "native": native, "lines": lines, "channel": channel,
-         "neighbour": neighbour, "watchers": watchers, "scale": scale}
+PARTS = {"painted": painted, "native": native, "resumption": resumption, "lines": lines,
+         "channel": channel, "neighbour": neighbour, "watchers": watchers, "scale": scale}
 LAYOUT = "{:42} {:>12}  {:13} {:>12} {:>7} {:>8}  {}"
 
 

@@ -44,7 +44,8 @@ def measure(rig: Rig) -> Iterator[Row]:
     host = {"type": "tn3270", "address": address, "terminals": rows}
     gateway = rig.gateway({
         "listeners": [{"protocol": "ssh", "auth": "none", "host": "mvs"},
-                      {"protocol": "telnet", "auth": "none"}, {"protocol": "telnet"},
+                      {"protocol": "telnet", "auth": "none", "host": ["one", "two"]},
+                      {"protocol": "telnet"},
                       {"protocol": "telnet", "auth": "none", "host": "mvs"}],
         "users": {"user": {"password_hash": password_hash("password")}},
         "hosts": {"mvs": {"type": "tn3270", "address": address}, "one": host, "two": host}})

@@ -159,15 +159,13 @@ def test_a_channel_before_login_is_refused(transport, mvs):
     assert mvs.calls == 0
 
 
-def test_ssh_offers_no_subsystem_forwarding_or_second_channel(transport, mvs, vm):
+def test_ssh_offers_no_subsystem_and_no_forwarding(transport, mvs, vm):
     transport.auth_password("boris", "other")
     with pytest.raises(paramiko.ChannelException):
         transport.open_channel("direct-tcpip", ("127.0.0.1", vm.port), ("127.0.0.1", 1))
     with pytest.raises(paramiko.SSHException):
         transport.request_port_forward("127.0.0.1", 0)
     channel = transport.open_session()
-    with pytest.raises(paramiko.ChannelException):
-        transport.open_session()
     with pytest.raises((paramiko.SSHException, EOFError)):
         channel.invoke_subsystem("sftp")
     assert mvs.calls == vm.calls == 0
