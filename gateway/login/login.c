@@ -58,7 +58,7 @@ bool login_anonymously(struct client *client, const char *wish)
     return client_admit(client, NULL);
 }
 
-bool login_by_certificate(struct client *client, const char *common_name)
+static bool login_by_certificate(struct client *client, const char *common_name)
 {
     const struct user_config *user = config_find_user(client->config, common_name);
 

@@ -19,7 +19,6 @@ void login_claim(struct client *client, const char *claim);
 bool login_anonymously(struct client *client, const char *wish);
 
 /* For a client certificate that has been verified. Failure dismisses the client. */
-bool login_by_certificate(struct client *client, const char *common_name);
 bool login_by_tls(struct client *client, const struct stream *stream);
 
 /* For the name that a trusted proxy has sent. Failure dismisses the client. */

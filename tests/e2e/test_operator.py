@@ -37,7 +37,7 @@ def test_status_shows_hosts_terminals_and_sessions(gateway):
     lines = [line.split() for line in operate(gateway, "status").stdout.splitlines()]
     assert " ".join(lines[1]) == "mvs tn3270 up 1 0700 console free, 0701 busy, 0702..0704 free"
     assert lines[4][:7] == ["1", "-", "127.0.0.7", "telnet", "attached", "mvs", "0701"]
-    [host], [session] = status(gateway).values()
+    [host], [session] = map(status(gateway).get, ["hosts", "sessions"])
     assert host["terminals"][0] == {"terminal": "0700", "name": "console", "state": "free"}
     assert (session["id"], session["user"], session["terminal"]) == (1, None, "0701")
 
