@@ -1,4 +1,5 @@
 #include <openssl/err.h>
+#include <openssl/ssl.h>
 #include <stdio.h>
 #include <strings.h>
 
@@ -138,24 +139,37 @@ static const char *read_tls_name(struct value value)
     return name;
 }
 
-static void read_tls(struct value value, struct host_config *host)
+/* Reading the system's authorities is slow, so all hosts with "tls": true share one context. */
+static SSL_CTX *read_default_trust(struct value value)
+{
+    struct reader *reader = value.reader;
+
+    if (!reader->default_trust)
+        reader->default_trust = tls_read_trust(value, &(struct tls_trust){0});
+    else
+        SSL_CTX_up_ref(reader->default_trust);
+    return reader->default_trust;
+}
+
+static SSL_CTX *read_tls(struct value value)
 {
     size_t faults = value.reader->faults;
     struct tls_trust trust = {0};
     struct object object;
 
     if (!value.json || value_is(value, "false"))
-        return;
-    if (json_object_size(value.json) > 0 && object_open(&object, value)) {
-        trust.ca = value_file(object_optional(&object, "ca"));
-        trust.name = read_tls_name(object_optional(&object, "name"));
-        trust.fingerprint = read_fingerprint(object_optional(&object, "fingerprint"));
-        object_close(&object);
-    } else if (!value_is(value, "true")) {
+        return NULL;
+    if (value_is(value, "true"))
+        return read_default_trust(value);
+    if (json_object_size(value.json) == 0 || !object_open(&object, value)) {
         value_reject(value, "true, false, or an object with ca, name or fingerprint", NULL);
+        return NULL;
     }
-    if (value.reader->faults == faults)
-        host->tls = tls_read_trust(value, &trust);
+    trust.ca = value_file(object_optional(&object, "ca"));
+    trust.name = read_tls_name(object_optional(&object, "name"));
+    trust.fingerprint = read_fingerprint(object_optional(&object, "fingerprint"));
+    object_close(&object);
+    return value.reader->faults == faults ? tls_read_trust(value, &trust) : NULL;
 }
 
 static void read_listen(struct object *object, struct value listen, struct host_config *host)
@@ -194,7 +208,7 @@ static void read_link(struct object *object, struct host_config *host)
 
     address.required = !syntax->may_lack_address;
     value_endpoint(address, &host->address);
-    read_tls(object_optional(object, "tls"), host);
+    host->tls = read_tls(object_optional(object, "tls"));
 }
 
 static const struct host_type *read_type(struct value value)

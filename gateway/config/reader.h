@@ -21,7 +21,8 @@ struct reader {
     struct arena *arena;   /* lives as long as `config` */
     struct buf *errors;
     size_t faults, faults_untold;
-    struct index seen; /* see reader_repeats() */
+    SSL_CTX *default_trust; /* that of the first host with "tls": true, which owns it */
+    struct index seen;      /* see reader_repeats() */
 };
 
 /* Adds `SOURCE:LINE: MESSAGE` to the errors, without control characters. Line 0 is left out. */

@@ -16,7 +16,8 @@ static void note_unset(struct hercules *hercules, struct span name)
     snprintf(word, sizeof word, "%.*s", (int)name.len, (const char *)name.data);
     if (len + strlen(word) + 2 < sizeof hercules->unset &&
         survey_is_new(hercules->script.survey, hercules->unset, word))
-        snprintf(hercules->unset + len, sizeof hercules->unset - len, "%s ", word);
+        snprintf(hercules->unset + len, sizeof hercules->unset - len, "%s%s", len > 0 ? ", " : "",
+                 word);
 }
 
 /* These have a value for each device of a statement. */
@@ -207,8 +208,8 @@ void hercules_survey(struct survey *survey, const char *path, struct span text)
     hercules_write_hosts(hercules);
     if (hercules->unset[0])
         survey_note(survey, place,
-                    "these symbols were taken to be empty: %s(If your start script sets any "
-                    "symbol, set it for init too.)",
+                    "if your start script sets a symbol, set it for init too. These were taken to "
+                    "be empty: %s",
                     hercules->unset);
 }
 

@@ -26,7 +26,7 @@ struct hercules {
     /* For reading only. */
     uint8_t channel_sets[HERCULES_DEVICES]; /* a bit for each set that has the number */
     unsigned device_count;
-    char unset[256]; /* symbols without a value, each followed by a blank */
+    char unset[256]; /* a list of the symbols without a value */
 };
 
 /* `words` are the statement's: the number, the type and its arguments. */
