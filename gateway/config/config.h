@@ -187,6 +187,10 @@ char *config_load_state_dir(const char *path, struct buf *errors);
 /* The `state_dir` of every URL. The caller frees it. NULL if there is no home folder. */
 char *config_url_state_dir(void);
 
+/* As config_load(), but a path that the gateway's confinement shuts out is a fault. Takes NULL. */
+typedef bool path_test(const char *path, enum path_use use);
+struct config *config_load_confined(const char *path, path_test *allows, struct buf *errors);
+
 /* As config_load() would if the file had this content. */
 struct config *config_load_as(const char *path, struct span content, struct buf *errors);
 

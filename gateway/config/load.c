@@ -107,7 +107,8 @@ static bool locate(struct reader *reader, const char *path)
     return reader->folder != NULL;
 }
 
-static struct config *load(const char *path, const struct span *content, struct buf *errors)
+static struct config *load(const char *path, const struct span *content, path_test *allows,
+                           struct buf *errors)
 {
     struct buf text = buf_with_cap(DOCUMENT_MAX);
     json_t *document = NULL;
@@ -115,6 +116,7 @@ static struct config *load(const char *path, const struct span *content, struct 
 
     if (!config_begin(&reader, path, errors))
         return NULL;
+    reader.allows = allows;
     FILE *file = content ? fmemopen((void *)content->data, content->len, "rb") : fopen(path, "rbe");
     if (document_read_from(&reader, file, &text) && locate(&reader, path))
         document = document_parse(&reader, buf_span(&text));
@@ -124,12 +126,17 @@ static struct config *load(const char *path, const struct span *content, struct 
 
 struct config *config_load(const char *path, struct buf *errors)
 {
-    return load(path, NULL, errors);
+    return load(path, NULL, NULL, errors);
+}
+
+struct config *config_load_confined(const char *path, path_test *allows, struct buf *errors)
+{
+    return load(path, NULL, allows, errors);
 }
 
 struct config *config_load_as(const char *path, struct span content, struct buf *errors)
 {
-    return load(path, &content, errors);
+    return load(path, &content, NULL, errors);
 }
 
 char *config_load_state_dir(const char *path, struct buf *errors)

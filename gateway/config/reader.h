@@ -20,6 +20,7 @@ struct reader {
     struct config *config; /* as far as it has been read */
     struct arena *arena;   /* lives as long as `config` */
     struct buf *errors;
+    path_test *allows; /* NULL: every path */
     size_t faults, faults_untold;
     SSL_CTX *default_trust; /* that of the first host with "tls": true, which owns it */
     struct index seen;      /* see reader_repeats() */

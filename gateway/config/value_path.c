@@ -23,19 +23,22 @@ const char *value_path(struct value value)
 
 static bool can_serve(struct value value, const char *path, enum path_use use)
 {
+    mode_t kind = use == PATH_FOLDER ? S_IFDIR : use == PATH_DEVICE ? S_IFCHR : S_IFREG;
     struct stat status;
     bool exists = stat(path, &status) == 0;
 
     if (use == PATH_READ_FILE && (!exists || access(path, R_OK) != 0))
         value_fault(value, "cannot read %s: %s", path, strerror(errno));
-    else if (!exists)
-        return true;
-    else if (use == PATH_FOLDER && !S_ISDIR(status.st_mode))
-        value_fault(value, "%s is not a folder", path);
-    else if (use == PATH_DEVICE && !S_ISCHR(status.st_mode))
-        value_fault(value, "%s is not a serial port", path);
-    else if (use != PATH_FOLDER && use != PATH_DEVICE && !S_ISREG(status.st_mode))
-        value_fault(value, "%s is not a file", path);
+    else if (exists && (status.st_mode & S_IFMT) != kind)
+        value_fault(value, "%s is not a %s", path,
+                    kind == S_IFDIR   ? "folder"
+                    : kind == S_IFCHR ? "serial port"
+                                      : "file");
+    else if (value.reader->allows && !value.reader->allows(path, use))
+        value_fault(value,
+                    "\"confine\" keeps %s from this gateway: it was not named at the start, or has "
+                    "been replaced since; restart the gateway to use it",
+                    path);
     else
         return true;
     return false;

@@ -198,7 +198,7 @@ def test_hercules(folder, key, encoding, newline):
         3270: "conf/turnkey.cnf:3", 8038: "conf/turnkey.cnf:4", 3505: "conf/turnkey.cnf:6",
         37051: "conf/lines.cnf:1", 18620: "conf/lines.cnf:4"}
     for said in ("CNSLPORT 127.0.0.1:3270", "lhost=127.0.0.1", "operator's console", "TEST_CRLF",
-                 "conf/lines.cnf:6: cannot read conf/absent.cnf", "00CA is only for", "030E prints"):
+                 "conf/lines.cnf:6: cannot read conf/absent.cnf", "00CA is only", "030E prints"):
         assert said in output
 
 
@@ -218,7 +218,8 @@ def test_hercules_listens_to_the_world_without_a_cnslport(folder):
 
 
 def test_no_include_can_keep_it_busy(folder):
-    lay_out(folder, {"h.cnf": "0700 3270\nINCLUDE pipe\nINCLUDE /dev/zero\n" + "INCLUDE h.cnf\n" * 9})
+    names = ["pipe", "/dev/zero", *["h.cnf"] * 9]
+    lay_out(folder, {"h.cnf": "0700 3270\n" + "".join(f"INCLUDE {name}\n" for name in names)})
     os.mkfifo(folder / "pipe")
     assert "include each other too often" in init(folder, "h.cnf")[0]
 

@@ -23,7 +23,8 @@ LAYOUTS = {
               '\t"users": {\n\t\t"anna": {}, // }, the first\n\t\tNEW\n\t}\n}\n'),
     "trailing comma": ('"Users": {\n "anna": {},\n /* "boris": {} */\n},}',
                        '"Users": {\n "anna": {},\n NEW,\n /* "boris": {} */\n},}'),
-    "one line": ('"users": {"anna": {"comment": "}"}}}', '"users": {"anna": {"comment": "}"}, NEW}}'),
+    "one line": ('"users": {"anna": {"comment": "}"}}}',
+                 '"users": {"anna": {"comment": "}"}, NEW}}'),
 }
 FILE = HEAD + LAYOUTS["lines"][0]
 

@@ -62,8 +62,8 @@ bool account_add_keys(struct account *account, const char *command, const char *
     struct buf text = buf_with_cap(ACCOUNT_TEXT_MAX);
     size_t before = buf_len(&account->keys);
     bool read = whole_file_read_text(path, &text) && buf_append_u8(&text, '\0');
-    const char *complaint =
-        read ? append_keys(&account->keys, (const char *)buf_span(&text).data) : whole_file_error();
+    const char *content = read ? (const char *)buf_span(&text).data : NULL;
+    const char *complaint = content ? append_keys(&account->keys, content) : whole_file_error();
 
     if (complaint) {
         command_refuse(command, "cannot take a key from %s: %s", path, complaint);
