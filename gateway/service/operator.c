@@ -31,7 +31,7 @@ static bool kick(uint64_t id)
     struct session *session = session_find(id);
     if (session) {
         log_info("kicked", &session->subject, "by the operator");
-        session_abort(session, KICKED);
+        session_expel(session, KICKED);
     }
     return session != NULL;
 }

@@ -103,7 +103,7 @@ static void review_session(struct session *session)
     else if (client)
         client_dismiss(client, true, ACCESS_WITHDRAWN);
     else if (!may_linger_on(session))
-        session_close(session, ACCESS_WITHDRAWN);
+        session_expel(session, ACCESS_WITHDRAWN);
 }
 
 static void review_command(struct client *client)

@@ -26,9 +26,15 @@ static bool is_awaited(const struct session *session)
     return session->awaited;
 }
 
+static void close_for_client(struct session *session, const char *why)
+{
+    session->expelled = session->viewer->client->farewell.failed;
+    session_close(session, why);
+}
+
 static void attach(struct session *session, struct viewer *viewer)
 {
-    static const struct client_session_ops CLIENT_OPS = {session_close, is_awaited};
+    static const struct client_session_ops CLIENT_OPS = {close_for_client, is_awaited};
 
     viewer->role = VIEWER_USER;
     viewer_attach(viewer, session);
@@ -114,6 +120,12 @@ void session_abort(struct session *session, const char *sentence)
     close_for_the_rest(session);
     if (viewer)
         viewer->ops->ended(viewer, reason, answered);
+}
+
+void session_expel(struct session *session, const char *sentence)
+{
+    session->expelled = true;
+    session_abort(session, sentence);
 }
 
 static const char *way_out(const struct viewer *viewer)

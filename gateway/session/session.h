@@ -46,6 +46,8 @@ struct session {
     enum session_input input; /* the driver sets it when it opens */
     void *link;               /* the driver's */
     bool ending;              /* what is written now is the last */
+    bool
+        expelled; /* by a kick or a withdrawn right: what was typed ahead must not reach the host */
 
     /* The rest belongs to the session layer. */
     struct list in_host;

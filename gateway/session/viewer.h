@@ -110,6 +110,7 @@ void session_close(struct session *session, const char *why);
 
 /* Ends a session at once, from outside: its user's viewer is told too. */
 void session_abort(struct session *session, const char *sentence);
+void session_expel(struct session *session, const char *sentence); /* and sets `expelled` */
 
 /* Catches up with a change of terminal_is_held(). */
 void session_follow_block(struct session *session);
