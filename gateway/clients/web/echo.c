@@ -102,11 +102,14 @@ static bool tell_screen(struct echo *echo, const struct ansi_viewer *ansi,
 {
     uint8_t storage[CODEC_MESSAGE_MAX];
     struct buf note = buf_over(storage, sizeof storage);
+    uint64_t keys = echo->keys, form = echo->form;
 
     describe_keys(ansi, shown, &note);
     send_if_new(socket, &note, &echo->keys);
     describe_form(&shown->station->screen, &note);
-    return send_if_new(socket, &note, &echo->form);
+    bool told = send_if_new(socket, &note, &echo->form);
+    echo->asked |= keys != echo->keys || form != echo->form;
+    return told;
 }
 
 /* A `station` is one at which the page may guess. */
@@ -121,8 +124,7 @@ static void tell_state(struct echo *echo, const struct station *station, struct 
         buf_printf(&note, ",\"cursor\":%u,\"insert\":%s", station->screen.cursor,
                    station->insert ? "true" : "false");
     buf_append_u8(&note, '}');
-    /* After any output the page waits for a new cursor, even one that has not moved. */
-    if (station || echo->asked)
+    if (echo->asked || (station && echo->written))
         echo->state = 0;
     send_if_new(socket, &note, &echo->state);
 }
@@ -139,7 +141,7 @@ void echo_tell(struct echo *echo, const struct ansi_viewer *ansi, struct websock
         return;
     bool open = shown && takes_keys(shown) && tell_screen(echo, ansi, shown, socket);
     tell_state(echo, open ? shown->station : NULL, socket);
-    echo->asked = false;
+    echo->asked = echo->written = false;
 }
 
 void echo_start_over(struct echo *echo)

@@ -21,8 +21,9 @@ struct echo {
     uint64_t taken;
     uint64_t shown; /* `taken` at the last output */
     bool paused;
-    bool due;   /* there has been input or output since echo_tell() */
-    bool asked; /* the page waits for a sign of life */
+    bool due;     /* there has been input or output since echo_tell() */
+    bool asked;   /* the page waits for a state, even if that has not changed */
+    bool written; /* the same, if the state has a cursor */
 
     /* Private: digests of the last notes. */
     uint64_t keys, form, state;

@@ -135,6 +135,7 @@ static void console_write(void *owner, struct span bytes)
     struct tab *tab = owner;
 
     console_painted(tab);
+    tab->echo.written = true;
     if (!tab->socket)
         return;
     tell_picture(tab);
