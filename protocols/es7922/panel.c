@@ -11,30 +11,72 @@ void panel_begin(struct panel panel, bool erase)
     buf_append_u8(panel.out, read_graphic(WCC_RESTORE));
 }
 
+void panel_begin_write(struct panel panel, uint8_t wcc)
+{
+    buf_append_u8(panel.out, COMMAND_SNA_W);
+    buf_append_u8(panel.out, read_graphic(wcc));
+}
+
+uint8_t panel_encode(const struct codepage *page, uint32_t code)
+{
+    uint8_t byte;
+
+    return !unicode_is_control(code) && codepage_encode(page, code, &byte) ? byte
+                                                                           : EBCDIC_QUESTION_MARK;
+}
+
+struct span panel_take_row(struct span *text, unsigned width)
+{
+    struct span rest = *text;
+    size_t len = 0, last_blank = 0;
+    uint32_t code = 0;
+
+    for (unsigned count = 0; utf8_take(&rest, &code) && code != '\n'; count++) {
+        if (code == ' ')
+            last_blank = len;
+        if (count == width) {
+            len = last_blank > 0 ? last_blank : len;
+            break;
+        }
+        len = text->len - rest.len;
+    }
+    struct span row = span_split(text, len);
+
+    if (text->len > 0 && (text->data[0] == '\n' || text->data[0] == ' '))
+        span_split(text, 1);
+    return row;
+}
+
+unsigned panel_count_rows(const char *text, unsigned width)
+{
+    unsigned rows = 0;
+
+    for (struct span rest = span_of_text(text); rest.len > 0; rows++)
+        panel_take_row(&rest, width);
+    return rows;
+}
+
 static void append_order(struct panel panel, enum order order, unsigned at)
 {
     buf_append_u8(panel.out, (uint8_t)order);
     read_append_address(panel.out, at % (PANEL_ROWS * PANEL_COLUMNS));
 }
 
-static void start_field(struct panel panel, unsigned first, uint8_t attribute)
+void panel_field_start(struct panel panel, unsigned at, uint8_t attribute)
 {
-    append_order(panel, ORDER_SBA, first + PANEL_ROWS * PANEL_COLUMNS - 1);
+    append_order(panel, ORDER_SBA, at + PANEL_ROWS * PANEL_COLUMNS - 1);
     buf_append_u8(panel.out, ORDER_SF);
     buf_append_u8(panel.out, read_graphic(attribute));
 }
 
-static void append_text(struct panel panel, const char *text, unsigned width)
+/* Returns how many cells it has filled. */
+static unsigned append_text(struct panel panel, struct span text, unsigned width)
 {
-    struct span rest = span_of_text(text);
-    uint32_t code;
-    uint8_t byte;
+    unsigned len = 0;
 
-    for (; width > 0 && utf8_take(&rest, &code); width--) {
-        bool known = !unicode_is_control(code) && codepage_encode(panel.page, code, &byte);
-
-        buf_append_u8(panel.out, known ? byte : EBCDIC_QUESTION_MARK);
-    }
+    for (uint32_t code; len < width && utf8_take(&text, &code); len++)
+        buf_append_u8(panel.out, panel_encode(panel.page, code));
+    return len;
 }
 
 static void erase_up_to(struct panel panel, unsigned at)
@@ -45,26 +87,52 @@ static void erase_up_to(struct panel panel, unsigned at)
 
 void panel_text(struct panel panel, unsigned at, uint8_t attribute, const char *text)
 {
-    start_field(panel, at, FIELD_SKIP | attribute);
-    append_text(panel, text, PANEL_COLUMNS - at % PANEL_COLUMNS);
+    panel_field_start(panel, at, FIELD_SKIP | attribute);
+    append_text(panel, span_of_text(text), PANEL_COLUMNS - at % PANEL_COLUMNS);
+}
+
+void panel_row(struct panel panel, unsigned row, struct span ebcdic)
+{
+    append_order(panel, ORDER_SBA, panel_at(row, 0));
+    buf_append(panel.out, ebcdic);
+    if (ebcdic.len < PANEL_COLUMNS)
+        erase_up_to(panel, panel_at(row + 1, 0));
+}
+
+void panel_lines(struct panel panel, unsigned row, unsigned end, struct span *text)
+{
+    panel_field_start(panel, panel_at(row, 0), FIELD_SKIP);
+    for (; row < end && text->len > 0; row++) {
+        append_order(panel, ORDER_SBA, panel_at(row, 0));
+        append_text(panel, panel_take_row(text, PANEL_COLUMNS), PANEL_COLUMNS);
+    }
+}
+
+void panel_message_above(struct panel panel, unsigned end, const char *text)
+{
+    unsigned rows = panel_count_rows(text, PANEL_MESSAGE_WIDTH);
+    struct span rest = span_of_text(text);
+
+    for (unsigned row = end - MIN_OF(MAX_OF(rows, 1U), (unsigned)PANEL_MESSAGE_ROWS); row < end;
+         row++) {
+        panel_field_start(panel, panel_at(row, 1), FIELD_SKIP | FIELD_INTENSE);
+        append_text(panel, panel_take_row(&rest, PANEL_MESSAGE_WIDTH), PANEL_MESSAGE_WIDTH);
+        erase_up_to(panel, panel_at(row + 1, 0));
+    }
 }
 
 void panel_message(struct panel panel, const char *text)
 {
-    unsigned rows = strlen(text) < PANEL_COLUMNS - 1 ? 1 : 2;
-
-    start_field(panel, panel_at(PANEL_ROWS - rows, 1), FIELD_SKIP | FIELD_INTENSE);
-    append_text(panel, text, rows * PANEL_COLUMNS - 2);
-    erase_up_to(panel, panel_at(PANEL_ROWS, 0));
+    panel_message_above(panel, PANEL_ROWS, text);
 }
 
 void panel_input(struct panel panel, unsigned at, unsigned width, uint8_t attribute,
                  const char *text)
 {
-    start_field(panel, at, FIELD_MODIFIED | attribute);
-    append_text(panel, text, width - 1);
+    panel_field_start(panel, at, FIELD_MODIFIED | attribute);
+    append_text(panel, span_of_text(text), width - 1);
     erase_up_to(panel, at + width);
-    start_field(panel, at + width + 1, FIELD_SKIP);
+    panel_field_start(panel, at + width + 1, FIELD_SKIP);
 }
 
 void panel_cursor(struct panel panel, unsigned at)
@@ -150,7 +218,13 @@ bool panel_is_erased_by(struct span record)
     return record.len >= 2 && memchr(ERASING, record.data[0], sizeof ERASING);
 }
 
+bool panel_is_written_by(struct span record)
+{
+    return panel_is_erased_by(record) ||
+           (record.len >= 2 && (record.data[0] == COMMAND_W || record.data[0] == COMMAND_SNA_W));
+}
+
 bool panel_is_unlocked_by(struct span record)
 {
-    return panel_is_erased_by(record) && record.data[1] & WCC_RESTORE;
+    return panel_is_written_by(record) && record.data[1] & WCC_RESTORE;
 }

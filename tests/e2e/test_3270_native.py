@@ -15,6 +15,7 @@ from support.clients import start_tls
 from support.gateway import password_hash
 from support.hercules import LOGO, PASSWORD
 from support.operator import operate, status, trace
+from support.peers import need
 from support.s3270 import S3270
 from support.system import TIMEOUT, Server, wait_until
 
@@ -52,6 +53,7 @@ def serve(own, start_gateway):
 @pytest.fixture
 def start_printer(own, tmp_path):
     """start_printer(address, options...) gives a pr3287, whose log takes what it prints too."""
+    need("pr3287")
     return lambda address, *options: own(
         Server(["pr3287", "-command", "cat", *options, address], tmp_path / "pr3287.log"))
 
@@ -329,10 +331,3 @@ def test_pr3287_is_given_the_printer_of_a_logged_in_display(own, start_gateway, 
               e.header(e.PRINT_EOJ))
     assert line.receive() == e.header(e.RESPONSE, 0, 5) + b"\0"
     printer.wait_for_log("^INVOICE$")
-
-
-def test_a_host_of_another_type_is_refused_in_one_sentence(own, start_gateway, closed_port):
-    gateway = start_gateway({"listeners": TELNET, "hosts": {
-        "cyber": {"type": "mode4a", "address": closed_port.address}}})
-    answer = e.plain_client(gateway.connect(0)).receive()
-    assert h.ebcdic("cyber is not for 3270 emulators: use ssh or telnet.") in answer

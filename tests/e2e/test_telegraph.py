@@ -14,9 +14,10 @@ from support.clients import DO, DONT, ECHO, IAC, SB, SE, TTYPE, WILL, ssh_comman
 from support.config import check, sample_with
 from support.emulators import Console3215, Simh
 from support.gateway import password_hash
-from support.lines import (GREETING, METERED, NO_QUARANTINE, gulp, receive, resident_kb, ring_used,
-                           seat)
+from support.lines import (GREETING, METERED, NO_QUARANTINE, expect, gulp, receive, resident_kb,
+                           ring_used, seat)
 from support.operator import operate, reload, trace
+from support.peers import need
 from support.system import TIMEOUT, wait_until
 
 BREAK, INTERRUPT = bytes([IAC, 243]), bytes([IAC, 244])
@@ -36,10 +37,6 @@ def start(start_gateway, board):
 def call(start, board):
     """call(**host keys) gives a user, and the host's end of that user's line."""
     return lambda **keys: (seat(start(**keys)), board.accept())
-
-
-def expect(host, data):
-    assert receive(host, len(data)) == data
 
 
 def test_eight_ssh_users_on_simh_get_back_what_they_typed_and_a_ninth_waits(start, start_server):
@@ -80,6 +77,7 @@ def test_a_user_types_at_the_3215_console_of_hercules_with_local_editing(start, 
 @pytest.mark.parametrize("transport", ["raw", "telnet"])
 @pytest.mark.parametrize("upload", [True, False])
 def test_binary_carries_all_256_values_by_xmodem(start, board, tmp_path, transport, upload):
+    need("sx", "rx")
     gateway = start(charset="binary", transport=transport)
     content = bytes(range(256)) * 8 + b"\r\0\r\n\xff\xff\n~.\x07\x07".ljust(128)
     (tmp_path / "sent").write_bytes(content)
@@ -396,6 +394,10 @@ def test_a_host_that_is_down_gets_one_sentence(start, closed_port):
     ({"attention": {"X": "x"}}, "attention.X: unknown key"),
     ({"charset": "binary", "terminal": "vt340"}, "changes no byte"),
     ({"logout": "выход"}, "that the charset can carry"),
+    ({"transport": "multiplexed", "rest_seconds": 1}, "needs no rest"),
+    ({"logout": {"until": "x", "rules": [{"key": "PF3"}]}}, "Break"),
+    ({"terminals": [{"line": 0, "logon": {"until": "$", "rules": [{"type": "Ж"}]}}]}, "can carry"),
+    ({"format": "8N1"}, "only the serial transport"),
     ({"address": None}, r"pdp\.address: missing"),
     ({"address": None, "terminals": [{"line": 0}]}, r"terminals\[0\]\.address: missing"),
     ({"address": None, "listen": "127.0.0.1:4000"}, "only a multiplexed host can dial in"),

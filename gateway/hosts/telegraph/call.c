@@ -114,7 +114,7 @@ static void on_drained(void *owner)
 static void on_ended(void *owner, enum stream_end end, const char *detail)
 {
     struct call *call = owner;
-    char why[128];
+    char why[STREAM_DETAIL_SIZE];
 
     if (!call->events) {
         call_free(call);
@@ -153,6 +153,8 @@ static void dial(struct call *call)
     move_to(&call->destination->unheard, call);
     if (target->serial->device)
         call->port = serial_open(target->serial, &PORT_EVENTS, call);
+    else if (target->greets)
+        call->stream = stream_dial_in_turn(target->address, target->tls, &STREAM_EVENTS, call);
     else
         call->stream = stream_dial(target->address, target->tls, &STREAM_EVENTS, call);
     if (!call->port && !call->stream)

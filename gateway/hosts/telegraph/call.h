@@ -17,6 +17,7 @@ struct call_target {
     SSL_CTX *tls;
     const struct serial_settings *serial; /* in place of both, if it has a device */
     unsigned rest_seconds;
+    bool greets; /* it speaks first, and its port may be that of a 3270 host too */
 };
 
 /* As a stream's, but all are required. */

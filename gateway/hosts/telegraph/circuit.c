@@ -249,7 +249,8 @@ static bool place_call(struct circuit *circuit, const struct host_config *host,
     static const struct call_events EVENTS = {{on_ready, on_data, on_drained, on_ended},
                                               on_resting};
     const struct call_target target = {row->address.port ? &row->address : &host->address,
-                                       host->tls, &host->serial, circuit->settings->rest_seconds};
+                                       host->tls, &host->serial, circuit->settings->rest_seconds,
+                                       circuit->wire != NULL};
 
     circuit->call = call_place(&target, &EVENTS, circuit);
     return circuit->call != NULL;

@@ -24,7 +24,7 @@ struct dialled {
     struct {
         bool came;
         enum stream_end why;
-        char detail[96];
+        char detail[STREAM_DETAIL_SIZE];
     } end;
 };
 

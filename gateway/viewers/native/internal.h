@@ -1,10 +1,14 @@
-/* The inside of a native client, shared by the files of this folder. */
+/*
+ * A native client, as the files of this folder share it. native.c has its connection, and calls
+ * dialogue.c, which leads it from the login to a session. That calls the rest.
+ */
 #pragma once
 
 #include "gateway/net/read_backlog.h"
+#include "gateway/net/timer.h"
 #include "gateway/session/access.h"
-#include "protocols/es7922/panel.h"
-#include "protocols/telnet/tn3270_server.h"
+#include "gateway/viewers/native/menu.h"
+#include "gateway/viewers/native/output.h"
 
 enum { NATIVE_NAME_SIZE = 9 };
 
@@ -12,64 +16,43 @@ enum native_stage {
     NATIVE_NEGOTIATING,
     NATIVE_LOGIN,
     NATIVE_CHECKING,
+    NATIVE_BANNER,
     NATIVE_MENU,
-    NATIVE_SESSION
+    NATIVE_RELAY, /* a session with a 3270 host */
+    NATIVE_LINES, /* one with any other, or its last screen */
 };
 
 struct native {
     struct viewer viewer;
     struct tn3270_server telnet;
+    struct native_output output;
     struct stream *stream;
     struct read_backlog backlog;
     struct timer *timer; /* for the negotiation, and then to go on with input that waits */
     struct list link;    /* among those that a printer may associate with */
     enum native_stage stage;
     char name[NATIVE_NAME_SIZE]; /* in TN3270E */
+    bool has_had_turn;
 
-    /* The menu's. */
-    bool has_menu;
-    size_t first_shown;
-
-    /* The output's. */
-    enum { UNBOUND, BOUND_HERE, BOUND_BY_HOST } binding;
-    bool shows_panel;    /* the screen is the gateway's, and not the host's */
-    uint8_t printed;     /* the type of the text that a plain client was last shown as a panel */
-    unsigned printed_to; /* where that ended */
+    struct menu menu;
+    bool has_menu, greeted;
+    struct banner_page *banner;
+    struct native_lines *lines;
+    struct wall *wall;
+    bool owes_buffer; /* it has yet to answer the wall's Read Buffer */
 };
 
-/* native.c */
-void native_resume_input(struct native *native);
+static inline struct native *native_of(const struct viewer *viewer)
+{
+    return CONTAINER_OF(viewer, struct native, viewer);
+}
 
-/* output.c: all that goes to the client */
+static inline bool native_is_printer(const struct native *native)
+{
+    return device_is_printer(&native->telnet.device);
+}
 
-/* A panel to be drawn into `out`. */
-struct panel output_panel(struct buf *out);
-void output_show(struct native *native, struct panel panel);
-
-/* A sentence at the foot of the screen, which is erased first unless it is the host's. */
-void output_say(struct native *native, const char *sentence);
-
-void output_relay(struct native *native, const struct record *record);
-
-/* Gives the session what was typed under text that output_relay() had to show as a panel. */
-void output_answer_text(struct native *native, struct span record);
-
-/* menu.c: the login and the menu */
-
-/* The HOST or HOST/NAME that was given at the login, or else as the device's name. NULL if none. */
-const char *native_menu_target(const struct native *native);
-
-void native_menu_arrive(struct native *native);
-void native_menu_answer(struct native *native, struct span record);
-
-/* The session is over. Shows the menu if there is one, and otherwise dismisses the client. */
-void native_menu_return(struct native *native, const char *sentence, bool failed);
-
-/* printer.c */
-
-/* Gives the client its TN3270E name, by which a printer may find it. False without randomness. */
-bool printer_offer_partner(struct native *native);
-
-/* Logs a printer in. False, with a TN3270E reason, if it has been dismissed. */
-bool printer_admit(struct native *printer, enum tn3270e_reason *reason);
-void printer_arrive(struct native *printer);
+static inline void native_resume_input(struct native *native)
+{
+    timer_start(native->timer, 0);
+}

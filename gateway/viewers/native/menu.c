@@ -1,43 +1,95 @@
-/* The login and the host menu as 3270 screens. The menu is made anew for each key. */
+#include "gateway/viewers/native/menu.h"
+
 #include <stdio.h>
+#include <stdlib.h>
 #include <strings.h>
 
-#include "gateway/login/login.h"
-#include "gateway/viewers/native/internal.h"
+#include "gateway/session/access.h"
 
 enum { USER_AT = 4 * PANEL_COLUMNS + 13, USER_WIDTH = 66, PASSWORD_AT = 6 * PANEL_COLUMNS + 13 };
-enum { FIRST_ROW = 3, ROWS_OF_CHOICES = 15, CHOICE_AT = 20 * PANEL_COLUMNS + 7, CHOICE_WIDTH = 72 };
-enum { DESCRIPTION_COLUMN = 27, STATE_COLUMN = 59, ROOM_COLUMN = 68, HELP_ROW = 21 };
+enum { CHOICE_ROW = 20, CHOICE_AT = CHOICE_ROW * PANEL_COLUMNS + 7, CHOICE_WIDTH = 72 };
+enum { FIRST_ROW = 3, MORE_ROW = 18, HELP_ROW = 21, LOGIN_BANNER_ROW = 11, MENU_BANNER_ROWS = 8 };
+enum { DESCRIPTION_COLUMN = 27, STATE_COLUMN = 59, ROOM_COLUMN = 68 };
 
-static void draw_frame(struct panel panel, const char *title, const char *help, const char *message)
+struct menu_entry {
+    char name[CLIENT_NAME_SIZE];
+    uint64_t session; /* of a choice that takes one over in a pool */
+    unsigned row;     /* where it was last drawn; 0 if it was not */
+};
+
+const char *menu_target(const struct client *client, const struct device *device)
+{
+    char host[CLIENT_NAME_SIZE];
+
+    if (client->target[0])
+        return client->target;
+    target_split(device->name, host);
+    return config_find_host(client->config, host) ? device->name : NULL;
+}
+
+static bool is_take_over(const struct choice *choice)
+{
+    return choice->session && session_is_attached(choice->session) && !choice->name;
+}
+
+void menu_list(const struct client *client, struct choices *choices)
+{
+    size_t kept = 0;
+
+    access_list(client, choices);
+    for (size_t i = 0; i < choices->count; i++) {
+        struct choice choice = choices->items[i];
+
+        if (choice.host->driver->full_screen && is_take_over(&choice))
+            continue;
+        if (choice.host->driver->full_screen)
+            choice.session = NULL;
+        choices->items[kept++] = choice;
+    }
+    choices->count = kept;
+}
+
+void menu_draw_message(struct panel panel, const char *message)
+{
+    bool is_short = panel_count_rows(message, PANEL_MESSAGE_WIDTH) < PANEL_ROWS - HELP_ROW;
+
+    panel_message_above(panel, is_short ? PANEL_ROWS : CHOICE_ROW, message);
+}
+
+static void draw_frame(struct panel panel, const char *title, const char *help)
 {
     panel_begin(panel, true);
     panel_text(panel, panel_at(1, 2), FIELD_INTENSE, "termgate");
     panel_text(panel, panel_at(1, 12), 0, title);
     panel_text(panel, panel_at(HELP_ROW, 2), 0, help);
-    panel_message(panel, message);
 }
 
-static void show_login(struct native *native, const char *claim, const char *message)
+/* Returns how many rows it has taken, which is none if it needs more than `most`. */
+static unsigned draw_banner_if_short(struct panel panel, const char *banner, unsigned row,
+                                     unsigned most)
 {
-    uint8_t storage[PANEL_RECORD_MAX];
-    struct buf out = buf_over(storage, sizeof storage);
-    struct panel panel = output_panel(&out);
+    unsigned rows = banner ? panel_count_rows(banner, PANEL_COLUMNS) : 0;
 
-    draw_frame(panel, "Log in", "Enter logs in. PF3 leaves.", message);
+    if (rows == 0 || rows > most)
+        return 0;
+    panel_lines(panel, row, row + rows, &(struct span){(const uint8_t *)banner, strlen(banner)});
+    return rows;
+}
+
+bool menu_draw_login(struct panel panel, const struct client *client, const char *claim,
+                     const char *message)
+{
+    draw_frame(panel, "Log in", "Enter logs in. PF3 leaves.");
     panel_text(panel, USER_AT - 11, 0, "login:");
     panel_input(panel, USER_AT, USER_WIDTH, 0, claim);
     panel_text(panel, PASSWORD_AT - 11, 0, "password:");
     panel_input(panel, PASSWORD_AT, PASSWORD_MAX, FIELD_HIDDEN, "");
     panel_cursor(panel, *claim ? PASSWORD_AT : USER_AT);
-    output_show(native, panel);
-    native->stage = NATIVE_LOGIN;
-}
 
-static void list_choices(const struct native *native, struct choices *choices)
-{
-    access_list(native->viewer.client, choices);
-    choices_forget_sessions(choices);
+    unsigned rows = draw_banner_if_short(panel, client->config->banner, LOGIN_BANNER_ROW,
+                                         HELP_ROW - LOGIN_BANNER_ROW);
+    menu_draw_message(panel, message);
+    return rows > 0;
 }
 
 /* Each column is drawn over whatever is too long in the one before. */
@@ -55,194 +107,142 @@ static void draw_choice(struct panel panel, unsigned row, size_t number,
     panel_text(panel, panel_at(row, STATE_COLUMN), 0, text);
 }
 
-static void show_menu(struct native *native, const char *message)
+/* Its place in the menu, which is at the end if it is new. SIZE_MAX if there is no room. */
+static size_t number_choice(struct menu *menu, const struct choice *choice, size_t guess)
 {
-    const struct user_config *user = native->viewer.client->user;
-    uint8_t storage[PANEL_RECORD_MAX];
-    struct buf out = buf_over(storage, sizeof storage);
-    struct panel panel = output_panel(&out);
+    struct menu_entry entry = {.session =
+                                   is_take_over(choice) ? choice->session->subject.session : 0};
+
+    choice_name(choice, entry.name);
+    for (size_t i = 0; i < menu->count; i++) {
+        size_t at = (guess + i) % menu->count;
+
+        if (menu->entries[at].session == entry.session &&
+            strcasecmp(menu->entries[at].name, entry.name) == 0)
+            return at;
+    }
+    struct menu_entry *grown = menu->count < CHOICES_MAX
+                                   ? realloc(menu->entries, (menu->count + 1) * sizeof *grown)
+                                   : NULL;
+    if (!grown)
+        return SIZE_MAX;
+    menu->entries = grown;
+    grown[menu->count] = entry;
+    return menu->count++;
+}
+
+/* A choice that has gone leaves its row empty. */
+static void draw_choices(struct menu *menu, struct panel panel, const struct choices *choices,
+                         unsigned first_row)
+{
+    size_t places[CHOICES_MAX], rows = MORE_ROW - first_row;
+
+    for (size_t i = 0; i < choices->count; i++)
+        places[i] = number_choice(menu, &choices->items[i], i);
+    if (menu->first_shown >= menu->count)
+        menu->first_shown = 0;
+    for (size_t at = 0; at < menu->count; at++)
+        menu->entries[at].row =
+            at - menu->first_shown < rows ? first_row + (unsigned)(at - menu->first_shown) : 0;
+    for (size_t i = 0; i < choices->count; i++)
+        if (places[i] < menu->count && menu->entries[places[i]].row > 0)
+            draw_choice(panel, menu->entries[places[i]].row, places[i] + 1, &choices->items[i]);
+    if (menu->count > rows)
+        panel_text(panel, panel_at(MORE_ROW, 6), 0, "PF7 and PF8 show more.");
+    menu->page_size = rows;
+}
+
+bool menu_has_room_for(const char *banner)
+{
+    return !banner || panel_count_rows(banner, PANEL_COLUMNS) <= MENU_BANNER_ROWS;
+}
+
+bool menu_draw(struct menu *menu, struct panel panel, const struct client *client,
+               const char *message)
+{
     char title[PANEL_COLUMNS];
     struct choices choices;
 
-    list_choices(native, &choices);
-    if (native->first_shown >= choices.count)
-        native->first_shown = 0;
-    snprintf(title, sizeof title, "Choose a host%s%s", user ? ", " : "", user ? user->name : "");
-    draw_frame(panel, title, "A number or a name, or the cursor on a line, then Enter. PF3 leaves.",
-               message);
-    for (unsigned i = 0; i < ROWS_OF_CHOICES && native->first_shown + i < choices.count; i++)
-        draw_choice(panel, FIRST_ROW + i, native->first_shown + i + 1,
-                    &choices.items[native->first_shown + i]);
-    if (choices.count > ROWS_OF_CHOICES)
-        panel_text(panel, panel_at(FIRST_ROW + ROWS_OF_CHOICES, 6), 0, "PF7 and PF8 show more.");
+    snprintf(title, sizeof title, "Choose a host%s%s", client->user ? ", " : "",
+             client->user ? client->user->name : "");
+    draw_frame(panel, title,
+               "A number or a name, or the cursor on a line, then Enter. PF3 leaves.");
+    unsigned rows =
+        draw_banner_if_short(panel, client->config->banner, FIRST_ROW, MENU_BANNER_ROWS);
+
+    menu_list(client, &choices);
+    draw_choices(menu, panel, &choices, FIRST_ROW + rows + (rows > 0));
     panel_text(panel, CHOICE_AT - 5, 0, "===>");
     panel_input(panel, CHOICE_AT, CHOICE_WIDTH, 0, "");
     panel_cursor(panel, CHOICE_AT);
-    output_show(native, panel);
-    native->stage = NATIVE_MENU;
-    native->has_menu = true;
+    menu_draw_message(panel, message);
+    return rows > 0;
 }
 
-void native_menu_return(struct native *native, const char *sentence, bool failed)
+void menu_draw_banner(struct panel panel, struct span *text)
 {
-    if (native->has_menu)
-        show_menu(native, sentence);
-    else
-        client_dismiss(native->viewer.client, failed, "%s", sentence);
-}
-
-static void enter(struct native *native, const struct choice *choice)
-{
-    char refusal[SENTENCE_SIZE];
-
-    if (access_enter(&native->viewer, choice, refusal))
-        native->stage = NATIVE_SESSION;
-    else
-        native_menu_return(native, refusal, true);
-}
-
-static void enter_by_name(struct native *native, const char *target)
-{
-    char refusal[SENTENCE_SIZE];
-    struct choice choice;
-
-    if (access_find(native->viewer.client, target, &choice, refusal))
-        enter(native, &choice);
-    else
-        native_menu_return(native, refusal, true);
-}
-
-const char *native_menu_target(const struct native *native)
-{
-    const struct client *client = native->viewer.client;
-    const char *wish = native->telnet.device.name;
-    char host[CLIENT_NAME_SIZE];
-
-    if (client->target[0])
-        return client->target;
-    target_split(wish, host);
-    return config_find_host(client->config, host) ? wish : NULL;
-}
-
-static void go_on_from_login(struct native *native)
-{
-    const char *target = native_menu_target(native);
-    struct choices choices;
-
-    list_choices(native, &choices);
-    if (target)
-        enter_by_name(native, target);
-    else if (access_only_choice(&choices))
-        enter(native, access_only_choice(&choices));
-    else if (choices.count == 0)
-        native_menu_return(native, "No host is open to you.", true);
-    else
-        show_menu(native, "");
-}
-
-void native_menu_arrive(struct native *native)
-{
-    struct client *client = native->viewer.client;
-
-    if (!client->admitted && client->listener->login)
-        show_login(native, "", "");
-    else if (client->admitted || login_anonymously(client, NULL))
-        go_on_from_login(native);
-}
-
-static void on_checked(void *owner, bool admitted)
-{
-    struct native *native = owner;
-
-    if (native->viewer.client->leaving)
-        return;
-    if (admitted)
-        go_on_from_login(native);
-    else
-        show_login(native, "", "Login incorrect.");
-    native_resume_input(native);
+    panel_begin(panel, true);
+    panel_lines(panel, 1, HELP_ROW, text);
+    panel_text(panel, panel_at(HELP_ROW, 1), FIELD_INTENSE, "Press Enter to go on.");
 }
 
 /* The text of a field, without blanks around it. */
 static const char *read_word(const struct panel_answer *answer, unsigned at,
-                             char text[static CLIENT_NAME_SIZE])
+                             const struct codepage *page, char text[static CLIENT_NAME_SIZE])
 {
-    panel_field_text(answer, at, output_panel(NULL).page, text, CLIENT_NAME_SIZE);
+    panel_field_text(answer, at, page, text, CLIENT_NAME_SIZE);
     for (size_t len = strlen(text); len > 0 && text[len - 1] == ' '; len--)
         text[len - 1] = '\0';
     return text + strspn(text, " ");
 }
 
-static void answer_login(struct native *native, const struct panel_answer *answer)
+const char *menu_read_login(const struct panel_answer *answer, const struct codepage *page,
+                            char typed[static CLIENT_NAME_SIZE],
+                            char password[static PASSWORD_MAX + 1])
 {
-    char typed[CLIENT_NAME_SIZE], password[PASSWORD_MAX + 1];
-    const char *claim = read_word(answer, USER_AT, typed);
-
-    panel_field_text(answer, PASSWORD_AT, output_panel(NULL).page, password, sizeof password);
-    if (answer->aid == AID_ENTER && *claim && *password) {
-        native->stage = NATIVE_CHECKING;
-        login_claim(native->viewer.client, claim);
-        login_by_password(native->viewer.client, password, on_checked, native);
-    } else {
-        show_login(native, claim, "");
-    }
-    explicit_bzero(password, sizeof password);
+    panel_field_text(answer, PASSWORD_AT, page, password, PASSWORD_MAX + 1);
+    return read_word(answer, USER_AT, page, typed);
 }
 
-static void choose(struct native *native, const struct panel_answer *answer)
+/* A name comes before a number, and the cursor counts only if nothing was typed. */
+static const struct menu_entry *find_entry(const struct menu *menu, const char *typed,
+                                           unsigned cursor_row)
 {
-    unsigned line = answer->cursor / PANEL_COLUMNS - FIRST_ROW;
+    char *end;
+    unsigned long number = strtoul(typed, &end, 10);
+
+    for (size_t i = 0; i < menu->count; i++) {
+        const struct menu_entry *entry = &menu->entries[i];
+
+        if (*typed ? strcasecmp(entry->name, typed) == 0
+                   : entry->row > 0 && entry->row == cursor_row)
+            return entry;
+    }
+    return *end == '\0' && number >= 1 && number <= menu->count ? &menu->entries[number - 1] : NULL;
+}
+
+struct menu_wish menu_read(struct menu *menu, const struct panel_answer *answer,
+                           const struct codepage *page)
+{
     char text[CLIENT_NAME_SIZE];
-    const char *typed = read_word(answer, CHOICE_AT, text);
-    struct choices choices;
+    const char *typed = read_word(answer, CHOICE_AT, page, text);
+    const struct menu_entry *entry = find_entry(menu, typed, answer->cursor / PANEL_COLUMNS);
+    struct menu_wish wish = {.kind = MENU_PLACE, .session = entry ? entry->session : 0};
 
-    list_choices(native, &choices);
-    size_t index = *typed                   ? choices_match(&choices, typed)
-                   : line < ROWS_OF_CHOICES ? native->first_shown + line
-                                            : choices.count;
-    if (index < choices.count)
-        enter(native, &choices.items[index]);
-    else if (strcasecmp(typed, "q") == 0 || strcasecmp(typed, "quit") == 0)
-        client_dismiss(native->viewer.client, false, "Goodbye.");
-    else if (*typed)
-        enter_by_name(native, typed);
-    else
-        show_menu(native, "");
-}
-
-static void answer_menu(struct native *native, const struct panel_answer *answer)
-{
-    if (answer->aid == AID_ENTER) {
-        choose(native, answer);
-        return;
-    }
     if (answer->aid == AID_PF8)
-        native->first_shown += ROWS_OF_CHOICES;
+        menu->first_shown += menu->page_size;
     else if (answer->aid == AID_PF7)
-        native->first_shown -= MIN_OF(native->first_shown, (size_t)ROWS_OF_CHOICES);
-    show_menu(native, "");
+        menu->first_shown -= MIN_OF(menu->first_shown, menu->page_size);
+    if (answer->aid != AID_ENTER || (!entry && !*typed))
+        wish.kind = MENU_AGAIN;
+    else if (!entry && (strcasecmp(typed, "q") == 0 || strcasecmp(typed, "quit") == 0))
+        wish.kind = MENU_LEAVE;
+    snprintf(wish.target, sizeof wish.target, "%s", entry ? entry->name : typed);
+    return wish;
 }
 
-static void answer_while_waiting(struct native *native, const struct panel_answer *answer)
+void menu_release(struct menu *menu)
 {
-    if (answer->aid != AID_PF3) {
-        output_say(native, "The host has not answered yet. PF3 gives up.");
-        return;
-    }
-    session_close(native->viewer.session, "the user gave up waiting");
-    native_menu_return(native, native->has_menu ? "" : "Goodbye.", false);
-}
-
-void native_menu_answer(struct native *native, struct span record)
-{
-    struct panel_answer answer = panel_read(record);
-
-    if (native->viewer.session)
-        answer_while_waiting(native, &answer);
-    else if (answer.aid == AID_PF3)
-        client_dismiss(native->viewer.client, false, "Goodbye.");
-    else if (native->stage == NATIVE_LOGIN)
-        answer_login(native, &answer);
-    else if (native->stage == NATIVE_MENU)
-        answer_menu(native, &answer);
+    free(menu->entries);
+    *menu = (struct menu){0};
 }

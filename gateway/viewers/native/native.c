@@ -1,30 +1,19 @@
-/* A native client's life, and the way of its input: to the menu, or to the session. */
+/* A native client's life, and the way of its input: to the dialogue, or to a relayed session. */
 #include "gateway/viewers/native/native.h"
 
 #include <stdlib.h>
 
-#include "gateway/net/timer.h"
-#include "gateway/viewers/native/internal.h"
+#include "gateway/viewers/native/dialogue.h"
+#include "gateway/viewers/native/printer.h"
 
-enum { TN3270E_PATIENCE_MS = 5000, PLAIN_PATIENCE_MS = 20000 };
+enum { TN3270E_PATIENCE_MS = 5000, PLAIN_PATIENCE_MS = 20000, NEXT_TURN_MS = 1 };
 
 /* More than a host's records ever queue, so that only unread answers stop the reading. */
 enum { ANSWERS_BACKLOG_MAX = 3 * RECORD_MAX };
 
-static struct native *native_of(const struct viewer *viewer)
-{
-    return CONTAINER_OF(viewer, struct native, viewer);
-}
-
-static bool is_printer(const struct native *native)
-{
-    return device_is_printer(&native->telnet.device);
-}
-
 static void destroy(struct native *native)
 {
-    if (native->viewer.session)
-        session_detach(native->viewer.session);
+    native_dialogue_release(native);
     client_free(native->viewer.client);
     stream_close(native->stream);
     tn3270_release(&native->telnet.link);
@@ -39,50 +28,33 @@ static void on_dismissed(void *owner, const struct farewell *farewell)
     struct native *native = owner;
 
     if (native->telnet.ready && farewell->sentence[0])
-        output_say(native, farewell->sentence);
+        native_dialogue_say_farewell(native, farewell->sentence);
     destroy(native);
-}
-
-void native_resume_input(struct native *native)
-{
-    timer_start(native->timer, 0);
-}
-
-static bool can_write(const struct viewer *viewer)
-{
-    return stream_backlog(native_of(viewer)->stream) == 0;
-}
-
-static void write_record(struct viewer *viewer, const struct record *record)
-{
-    if (is_printer(native_of(viewer)))
-        client_touch(viewer->client);
-    output_relay(native_of(viewer), record);
-}
-
-/* Once the host has drawn, a notice would spoil a screen that the gateway cannot draw again. */
-static void notice(struct viewer *viewer, const char *sentence)
-{
-    if (viewer->session->connected)
-        return;
-    output_say(native_of(viewer), sentence);
-    native_resume_input(native_of(viewer));
-}
-
-static void want_input(struct viewer *viewer)
-{
-    native_resume_input(native_of(viewer));
-}
-
-static void ended(struct viewer *viewer, const char *sentence, bool answered)
-{
-    native_menu_return(native_of(viewer), sentence, !answered);
-    native_resume_input(native_of(viewer));
 }
 
 static bool faces_host(const struct native *native)
 {
-    return native->viewer.session && !native->shows_panel;
+    return native->stage == NATIVE_RELAY && native->viewer.session && !native->output.shows_panel;
+}
+
+static void relay_text(struct native *native, struct span answer)
+{
+    uint8_t storage[PANEL_RECORD_MAX];
+    struct buf line = buf_over(storage, sizeof storage);
+
+    if (output_answer_text(&native->output, answer, &line))
+        session_record(native->viewer.session,
+                       &(struct record){.type = native->output.printed, .data = buf_span(&line)});
+}
+
+static void relay(struct native *native, const struct record *record)
+{
+    if (native->output.printed != RECORD_3270_DATA) {
+        relay_text(native, record->data);
+        return;
+    }
+    native->output.users_turn &= record->type == RECORD_RESPONSE;
+    session_record(native->viewer.session, record);
 }
 
 static void on_record(void *owner, const struct record *record)
@@ -90,27 +62,30 @@ static void on_record(void *owner, const struct record *record)
     struct native *native = owner;
     struct client *client = native->viewer.client;
 
+    if (!record->cut && wall_take(native, record))
+        return;
     client_touch(client);
-    if (record->cut)
+    if (record->cut) {
         client_dismiss(client, true, "Your emulator sent a record that is too long.");
-    else if (faces_host(native) && native->printed != RECORD_3270_DATA)
-        output_answer_text(native, record->data);
-    else if (faces_host(native))
-        session_record(native->viewer.session, record);
-    else if (record->type != RECORD_RESPONSE && !client->leaving && !is_printer(native))
-        native_menu_answer(native,
-                           record->type == RECORD_3270_DATA ? record->data : span_of(NULL, 0));
+    } else if (faces_host(native)) {
+        relay(native, record);
+    } else if (record->type != RECORD_RESPONSE && !client->leaving && !native_is_printer(native)) {
+        native->has_had_turn = true;
+        native_dialogue_answer(native,
+                               record->type == RECORD_3270_DATA ? record->data : span_of(NULL, 0));
+    }
 }
 
 static void on_command(void *owner, uint8_t command)
 {
     struct native *native = owner;
+    bool attention = command == WIRE_BREAK || command == WIRE_INTERRUPT;
 
-    if (!faces_host(native))
-        return;
-    if (command == WIRE_BREAK || command == WIRE_INTERRUPT)
+    if (attention && native->stage == NATIVE_LINES && native->viewer.session)
+        lines_attention(native->lines);
+    else if (attention && faces_host(native))
         session_signal(native->viewer.session, SIGNAL_ATTN);
-    else if (command == WIRE_ABORT_OUTPUT)
+    else if (command == WIRE_ABORT_OUTPUT && faces_host(native))
         session_signal(native->viewer.session, SIGNAL_SYSREQ);
 }
 
@@ -125,12 +100,12 @@ static const char *on_request(void *owner, enum tn3270e_reason *reason)
 {
     struct native *native = owner;
 
-    if (native->telnet.device.associate && !is_printer(native)) {
+    if (native->telnet.device.associate && !native_is_printer(native)) {
         *reason = TN3270E_INV_ASSOCIATE;
         return NULL;
     }
     *reason = TN3270E_UNKNOWN_ERROR;
-    if (is_printer(native) && !printer_admit(native, reason))
+    if (native_is_printer(native) && !printer_admit(native, reason))
         return NULL;
     return printer_offer_partner(native) ? native->name : NULL;
 }
@@ -140,13 +115,13 @@ static void on_negotiated(void *owner)
     struct native *native = owner;
 
     timer_stop(native->timer);
-    native->telnet.device.associate &= is_printer(native);
+    native->telnet.device.associate &= native_is_printer(native);
     if (native->viewer.client->leaving)
         return;
-    if (is_printer(native))
+    if (native_is_printer(native))
         printer_arrive(native);
     else
-        native_menu_arrive(native);
+        native_dialogue_begin(native);
 }
 
 static bool may_read(struct native *native)
@@ -159,12 +134,16 @@ static bool may_read(struct native *native)
            session_takes_records(native->viewer.session);
 }
 
+/* A screen of the gateway's own is dear, so a client gets one in a turn of the loop. */
 static void take(struct read_backlog *backlog, struct span *bytes)
 {
     struct native *native = CONTAINER_OF(backlog, struct native, backlog);
 
-    while (bytes->len > 0 && may_read(native))
+    native->has_had_turn = false;
+    while (bytes->len > 0 && !native->has_had_turn && may_read(native))
         tn3270_receive(&native->telnet.link, bytes);
+    if (bytes->len > 0 && native->has_had_turn)
+        timer_start(native->timer, NEXT_TURN_MS);
 }
 
 static void on_data(void *owner, struct span bytes)
@@ -179,6 +158,8 @@ static void on_drained(void *owner)
 {
     struct native *native = owner;
 
+    if (native->lines)
+        lines_drained(native->lines);
     if (native->viewer.session)
         session_writable(native->viewer.session);
     read_backlog_resume(&native->backlog, native->stream);
@@ -208,11 +189,6 @@ static void on_timer(void *owner)
 bool native_serve(struct client *client, struct stream *stream, struct wire *wire,
                   const struct device *device)
 {
-    static const struct viewer_ops VIEWER_OPS = {.can_write = can_write,
-                                                 .record = write_record,
-                                                 .notice = notice,
-                                                 .want_input = want_input,
-                                                 .ended = ended};
     static const struct tn3270_server_events TELNET_EVENTS = {
         {.send = on_send, .record = on_record, .command = on_command}, on_request, on_negotiated};
     static const struct stream_events STREAM_EVENTS = {NULL, on_data, on_drained, on_ended};
@@ -223,10 +199,9 @@ bool native_serve(struct client *client, struct stream *stream, struct wire *wir
         free(native);
         return false;
     }
-    native->viewer = (struct viewer){.ops = &VIEWER_OPS,
-                                     .client = client,
-                                     .window = {PANEL_COLUMNS, PANEL_ROWS},
-                                     .device = &native->telnet.device};
+    native->viewer.client = client;
+    native->output.telnet = &native->telnet;
+    native_dialogue_init(native);
     native->stream = stream;
     native->backlog.take = take;
     native->timer = timer;

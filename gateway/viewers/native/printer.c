@@ -1,14 +1,10 @@
-/*
- * A printer has no keyboard to log in or choose with. It gets in where no password is asked for, or
- * by TN3270E's ASSOCIATE: as the partner of a display whose name it knows, and whose address it
- * has. That name is drawn at random, since it stands for the display's login.
- */
+#include "gateway/viewers/native/printer.h"
+
 #include <openssl/crypto.h>
 #include <openssl/rand.h>
 #include <stdio.h>
 
 #include "gateway/login/login.h"
-#include "gateway/viewers/native/internal.h"
 
 static struct list displays = LIST_EMPTY_AT(displays);
 
@@ -66,7 +62,7 @@ static bool admit_partner(struct native *printer)
 static bool find_place(struct native *printer, struct choice *choice)
 {
     struct client *client = printer->viewer.client;
-    const char *target = native_menu_target(printer);
+    const char *target = menu_target(client, &printer->telnet.device);
     char refusal[SENTENCE_SIZE] = "A printer must name its place, as HOST or HOST/NAME.";
     struct choices choices;
 
@@ -110,6 +106,7 @@ void printer_arrive(struct native *printer)
     enum tn3270e_reason reason;
     struct choice choice;
 
+    printer->stage = NATIVE_RELAY;
     if (!printer_admit(printer, &reason) || (!device->associate && !find_place(printer, &choice)))
         return;
     if (device->associate) {

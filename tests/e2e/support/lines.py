@@ -24,6 +24,9 @@ class Switchboard:
         self._server.settimeout(TIMEOUT)
         self.address = join_address(*self._server.getsockname())
 
+    def fileno(self) -> int:
+        return self._server.fileno()
+
     def accept(self) -> socket.socket:
         connection = self._owned.enter_context(self._server.accept()[0])
         connection.settimeout(TIMEOUT)
@@ -75,3 +78,12 @@ def ring_used(gateway: Gateway) -> int:
         connection.request("GET", "/metrics")
         metrics = connection.getresponse().read()
     return int(re.findall(rb"ring_used_bytes{.*} (\d+)", metrics)[0])
+
+
+def expect(connection: socket.socket, data: bytes) -> None:
+    assert receive(connection, len(data)) == data
+
+
+def is_quiet(source: Any, seconds: float = 0.3) -> bool:
+    """Whether nothing comes from a socket, a Switchboard or a descriptor for so long."""
+    return not select.select([source], [], [], seconds)[0]
