@@ -152,9 +152,8 @@ static void append_modified_fields(struct reader *reader)
     const struct screen *screen = reader->screen;
     bool formatted = false;
 
-    for (unsigned address = 0; address < screen->size; address++) {
-        if (!screen->cells[address].is_field)
-            continue;
+    for (unsigned address = 0; (address = screen_find_field(screen, address)) < screen->size;
+         address++) {
         formatted = true;
         if (screen->cells[address].code & FIELD_MODIFIED) {
             buf_append_u8(reader->out, ORDER_SBA);

@@ -5,6 +5,9 @@
 
 #include "protocols/base/util.h"
 
+/* Fields are few and long, so a search passes over this many cells at a time. */
+enum { STRIDE = 16 };
+
 struct screen_size screen_model_size(unsigned model)
 {
     static const struct screen_size sizes[] = {{24, 80}, {32, 80}, {43, 80}, {27, 132}};
@@ -122,14 +125,41 @@ void screen_print(struct screen *screen, uint8_t code)
     screen->cursor = last_row;
 }
 
+static bool stride_has_field(const struct cell *cells)
+{
+    uint32_t bits[STRIDE], any = 0;
+
+    memcpy(bits, cells, sizeof bits);
+    for (size_t i = 0; i < STRIDE; i++)
+        any |= bits[i];
+    return any & cell_bits((struct cell){.is_field = true});
+}
+
+unsigned screen_find_field(const struct screen *screen, unsigned address)
+{
+    while (address + STRIDE <= screen->size && !stride_has_field(screen->cells + address))
+        address += STRIDE;
+    while (address < screen->size && !screen->cells[address].is_field)
+        address++;
+    return address;
+}
+
+/* The last attribute from `start` up to, but not at, `end`. NULL if there is none. */
+static struct cell *last_field(const struct screen *screen, unsigned start, unsigned end)
+{
+    while (end - start >= STRIDE && !stride_has_field(screen->cells + end - STRIDE))
+        end -= STRIDE;
+    while (end > start)
+        if (screen->cells[--end].is_field)
+            return &screen->cells[end];
+    return NULL;
+}
+
 struct cell *screen_field(const struct screen *screen, unsigned address)
 {
-    for (unsigned left = screen->size; left > 0; left--) {
-        if (screen->cells[address].is_field)
-            return &screen->cells[address];
-        address = screen_previous(screen, address);
-    }
-    return NULL;
+    struct cell *field = last_field(screen, 0, address + 1);
+
+    return field ? field : last_field(screen, address + 1, screen->size);
 }
 
 bool screen_is_input(const struct screen *screen, unsigned address)
@@ -147,12 +177,19 @@ bool screen_starts_input(const struct screen *screen, unsigned address)
            !screen->cells[address].is_field;
 }
 
+/* The first start of an unprotected field whose attribute is at `from` or later, or else the size.
+ */
+static unsigned find_input(const struct screen *screen, unsigned from)
+{
+    for (; (from = screen_find_field(screen, from)) < screen->size; from++)
+        if (screen_starts_input(screen, screen_next(screen, from)))
+            return screen_next(screen, from);
+    return screen->size;
+}
+
 unsigned screen_next_input(const struct screen *screen, unsigned address)
 {
-    for (unsigned left = screen->size; left > 0; left--) {
-        address = screen_next(screen, address);
-        if (screen_starts_input(screen, address))
-            return address;
-    }
-    return 0;
+    unsigned start = find_input(screen, address);
+
+    return (start < screen->size ? start : find_input(screen, 0)) % screen->size;
 }

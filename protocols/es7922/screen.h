@@ -7,6 +7,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "protocols/es7922/codes.h"
 
@@ -29,6 +30,16 @@ struct cell {
     bool escaped : 1; /* from the APL set by Graphic Escape */
     bool typed : 1;   /* by the operator, and not written by the host */
 };
+
+/* A cell as a number, with which many can be made or compared at once. */
+static inline uint32_t cell_bits(struct cell cell)
+{
+    uint32_t bits;
+
+    _Static_assert(sizeof cell == sizeof bits, "a cell is four bytes");
+    memcpy(&bits, &cell, sizeof bits);
+    return bits;
+}
 
 struct screen_size {
     unsigned rows, columns;
@@ -88,6 +99,9 @@ static inline void cell_erase(struct cell *cell)
     cell->code = EBCDIC_NULL;
     cell->apl = cell->escaped = cell->typed = false;
 }
+
+/* The first attribute from `address` to the end of the screen, or else the screen's size. */
+unsigned screen_find_field(const struct screen *screen, unsigned address);
 
 /* The attribute at or before `address`. NULL on an unformatted screen. */
 struct cell *screen_field(const struct screen *screen, unsigned address);

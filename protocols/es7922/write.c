@@ -2,6 +2,8 @@
 
 #include "protocols/es7922/read.h"
 
+enum { BLOCK = 16 };
+
 static const char CUT_SHORT[] = "the record ends inside an order";
 static const char OFF_SCREEN[] = "an address is beyond the screen";
 
@@ -71,6 +73,23 @@ static void put(struct writer *writer, struct cell cell)
     writer->address = screen_next(writer->screen, writer->address);
 }
 
+/* Stores BLOCK characters, unless there is a control among them. Compilers make vectors of this. */
+static bool put_block(struct cell *cells, const uint8_t *input, struct cell pen)
+{
+    uint8_t text[BLOCK], lowest = 0xFF;
+    uint32_t bits[BLOCK];
+
+    memcpy(text, input, sizeof text);
+    for (size_t i = 0; i < BLOCK; i++)
+        lowest = MIN_OF(lowest, text[i]);
+    if (lowest < EBCDIC_BLANK)
+        return false;
+    for (size_t i = 0; i < BLOCK; i++)
+        bits[i] = cell_bits(pen) | text[i] * cell_bits((struct cell){.code = 1});
+    memcpy(cells, bits, sizeof bits);
+    return true;
+}
+
 /* Most of a record is text, so this stores all that comes before the next control at once. */
 static void put_text(struct writer *writer)
 {
@@ -79,6 +98,8 @@ static void put_text(struct writer *writer)
     const uint8_t *text = writer->input.data;
     size_t room = MIN_OF(writer->input.len, screen->size - writer->address), count = 0;
 
+    while (count + BLOCK <= room && put_block(cells + count, text + count, pen))
+        count += BLOCK;
     for (; count < room && text[count] >= EBCDIC_BLANK; count++) {
         cells[count] = pen;
         cells[count].code = text[count];
@@ -131,8 +152,10 @@ static unsigned distance_to(const struct writer *writer, unsigned stop)
 
 static void fill(struct cell *cells, size_t count, struct cell cell)
 {
-    for (size_t i = 0; i < count; i++)
-        cells[i] = cell;
+    if (count > 0)
+        cells[0] = cell;
+    for (size_t done = 1; done < count; done *= 2)
+        memcpy(cells + done, cells, sizeof *cells * MIN_OF(done, count - done));
 }
 
 static void repeat_to_address(struct writer *writer)

@@ -36,7 +36,9 @@ static void press(struct station *station, struct span strokes, struct buf *repl
                                 value};
 
         if (stroke.action == ACTION_MOVE)
-            stroke.value = (uint16_t)(value * 61);
+            stroke.value = keyboard_move(value % 45U, value * 61U % 170).value;
+        if (stroke.action == ACTION_CHARACTER && (action & 0x40))
+            stroke.value |= STROKE_ESCAPED;
         if (!keyboard_must_wait(station, stroke) && keyboard_press(station, stroke)) {
             buf_clear(reply);
             if (station->dialogue == DIALOGUE_NONE)
@@ -65,6 +67,39 @@ static void use_panel(struct station *station, struct span bytes, struct buf *re
     }
 }
 
+static void require_same_text(const struct screen *a, const struct screen *b)
+{
+    REQUIRE(a->size == b->size && a->cursor == b->cursor);
+    for (unsigned at = 0; at < a->size; at++)
+        REQUIRE(a->cells[at].is_field == b->cells[at].is_field &&
+                (a->cells[at].code == b->cells[at].code || a->cells[at].code < EBCDIC_BLANK));
+}
+
+/* Another display of the same sizes gets the same screen from read_as_write(). */
+static void check_copy(const struct station *station)
+{
+    struct buf record = buf_with_cap(READ_REPLY_MAX), no_reply = buf_with_cap(0);
+    struct screen_size size = {station->screen.rows, station->screen.columns};
+    struct station copy;
+
+    REQUIRE(station_init_as(&copy, station->device));
+    screen_set_sizes(&copy.screen, size, size);
+    read_as_write(&station->screen, &record);
+    REQUIRE(!buf_failed(&record) && !station_receive(&copy, buf_span(&record), &no_reply));
+    require_same_text(&station->screen, &copy.screen);
+    station_release(&copy);
+    buf_clear(&record);
+}
+
+static void receive_in_turns(struct station *station, struct span record, struct buf *reply)
+{
+    struct reception reception = {.reply = reply};
+
+    do
+        reception.effort = 1;
+    while (!station_receive_some(station, record, &reception));
+}
+
 static void play(struct station *station, struct span turn, struct buf *reply)
 {
     struct span rest = turn;
@@ -82,7 +117,7 @@ static void play(struct station *station, struct span turn, struct buf *reply)
     } else if (kind == 'p') {
         use_panel(station, rest, reply);
     } else {
-        station_receive(station, turn, reply);
+        receive_in_turns(station, turn, reply);
     }
 }
 
@@ -96,7 +131,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         REQUIRE(codepage_load_ebcdic(&page, "037"));
         font_init(&font, &page);
     }
-    REQUIRE(station_init(&station, 2 + fuzz_take_setting(&input) % 4, 37));
+    uint8_t setting = fuzz_take_setting(&input);
+    struct screen_size largest =
+        setting < 0xF0 ? screen_model_size(2 + setting % 4) : (struct screen_size){44, 160};
+
+    REQUIRE(station_init_as(&station, (struct query_device){largest, 37, QUERY_TRANSFER_DEFAULT}));
     while (fuzz_take_turn(&input, &turn)) {
         struct buf reply = buf_with_cap(READ_REPLY_MAX), trace = buf_over(words, sizeof words);
 
@@ -104,8 +143,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         REQUIRE(!buf_failed(&reply) && station.screen.cursor < station.screen.size);
         describe_from_host(&trace, turn);
         describe_from_terminal(&trace, turn);
+        query_find_size(turn, &largest);
         buf_clear(&reply);
     }
+    check_copy(&station);
     check_rendering(&station.screen);
     station_release(&station);
     return 0;

@@ -12,7 +12,7 @@ static void reconfigure(struct host *host, const struct host_config *old UNUSED)
 
 static bool start(struct host *host)
 {
-    struct links *links = malloc(sizeof *links);
+    struct links *links = calloc(1, sizeof *links);
 
     if (!links || !(links->owed = owed_open(host))) {
         free(links);

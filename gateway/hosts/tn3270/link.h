@@ -11,6 +11,7 @@
 struct links {
     struct owed *owed;
     struct list logging_out;
+    uint64_t next_dial_ms; /* of a logout */
 };
 
 struct link {

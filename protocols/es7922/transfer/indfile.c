@@ -65,8 +65,6 @@ bool indfile_set_name(struct indfile *file, const char *name)
     static bool (*const IS_NAME[])(const char *) = {
         [INDFILE_TSO] = is_tso_name, [INDFILE_VM] = is_cms_name, [INDFILE_CICS] = is_cics_name};
 
-    if (file->vm)
-        file->system = INDFILE_VM;
     if (!IS_NAME[file->system](name))
         return false;
     snprintf(file->name, sizeof file->name, "%s", name);

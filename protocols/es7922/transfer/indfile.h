@@ -12,7 +12,6 @@ struct indfile {
     bool sending; /* to the host */
     bool binary;
     enum indfile_system system;
-    bool vm;                 /* CMS, and not TSO */
     char recfm;              /* F, V, U, or 0 for the host's choice */
     unsigned lrecl, blksize; /* 0 for the host's choice */
 };
