@@ -1,6 +1,7 @@
 """Real clients, through the gateway, to real Hercules. s3270 on a second Hercules is the judge."""
 
 import re
+import signal
 
 import pytest
 
@@ -56,6 +57,20 @@ def test_a_full_hercules_turns_away_only_the_newcomer(start_gateway, start_hercu
     second.wait_for("Connection rejected")
     second.wait_for("hung up")
     reach_primary_menu(first)
+
+
+def test_eight_visitors_at_once_each_get_a_device(start_gateway, start_hercules):
+    hercules = start_hercules(devices=["0700.8"])
+    gateway = start_gateway({"hosts": {"mvs": hercules.host(), "other": hercules.host()}})
+    terminals = [gateway.socket() for _ in range(8)]
+    for terminal in terminals:
+        terminal.wait_for("other")
+    gateway.process.send_signal(signal.SIGSTOP)  # so that it finds all eight choices at once
+    for terminal in terminals:
+        terminal.send("mvs\r")
+    gateway.process.send_signal(signal.SIGCONT)
+    for terminal in terminals:
+        terminal.wait_for(LOGO)
 
 
 def test_a_device_is_free_again_when_its_user_leaves(start_gateway, start_hercules):

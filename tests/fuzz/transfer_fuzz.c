@@ -11,7 +11,7 @@ static void check_command(const struct indfile *file)
     uint8_t storage[INDFILE_COMMAND_MAX];
     struct buf command = buf_over(storage, sizeof storage);
 
-    REQUIRE(!strpbrk(file->name, file->vm ? "#@\"(;" : " ,;\"\\"));
+    REQUIRE(!strpbrk(file->name, file->system == INDFILE_VM ? "#@\"(;" : " ,;\"\\"));
     indfile_append_command(file, &command);
     for (size_t i = 0; i < buf_len(&command); i++)
         REQUIRE(storage[i] >= EBCDIC_BLANK);

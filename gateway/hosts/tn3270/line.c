@@ -94,7 +94,7 @@ struct line *line_dial(const struct terminal *terminal, const struct host_config
     if (!device.associate)
         snprintf(device.name, sizeof device.name, "%s", terminal->label);
     if (tn3270_terminal_init(&line->telnet, &device, &TELNET_EVENTS, line))
-        line->stream = stream_dial(&config->address, config->tls, &STREAM_EVENTS, line);
+        line->stream = stream_dial_in_turn(&config->address, config->tls, &STREAM_EVENTS, line);
     if (line->stream)
         return line;
     line_hang_up(line);

@@ -10,9 +10,6 @@
 
 enum { SEQUENCE_MASK = 0x7FFF, BIND_IMAGE_MAX = 1024, REDIAL_MS = 1000 };
 
-/* Hercules 3.13 can mix up connections that it accepts at the same moment. */
-enum { DIALS_APART_MS = 25 };
-
 static struct link *link_of(struct display *display)
 {
     return CONTAINER_OF(display, struct link, display);
@@ -176,14 +173,6 @@ static void on_logged_out(struct display *display)
     link_free(link_of(display));
 }
 
-static void dial_in_turn(struct link *link, uint64_t delay_ms)
-{
-    uint64_t now = timer_now_ms(), *next_ms = &links_of(link)->next_dial_ms;
-
-    *next_ms = MAX_OF(*next_ms + DIALS_APART_MS, now + delay_ms);
-    timer_start(link->redial, *next_ms - now);
-}
-
 /* Hercules tells its guest nothing of a connection that falls, so the next would find it logged in.
  */
 static void redial_later(struct link *link)
@@ -195,7 +184,7 @@ static void redial_later(struct link *link)
     if (display_disconnect(&link->display))
         link_free(link);
     else
-        dial_in_turn(link, REDIAL_MS);
+        timer_start(link->redial, REDIAL_MS);
 }
 
 /* A gateway that stops does not wait for a host that is down. The logout stays owed. */
@@ -243,7 +232,7 @@ static void on_redial(void *owner)
     struct link *link = owner;
 
     if (!dial(link))
-        dial_in_turn(link, REDIAL_MS);
+        timer_start(link->redial, REDIAL_MS);
 }
 
 /* Names the device's type, and returns its size. */
@@ -341,7 +330,7 @@ static void log_out(struct link *link)
     display_hold(display, links_of(link)->owed, terminal_scripts(display->terminal)->logout);
     display_log_out(display);
     if (!link->line)
-        dial_in_turn(link, 0);
+        on_redial(link);
     else if (link->line->ended)
         redial_later(link);
     else if (link->shadows)

@@ -11,7 +11,6 @@
 struct links {
     struct owed *owed;
     struct list logging_out;
-    uint64_t next_dial_ms; /* of a logout */
 };
 
 struct link {
