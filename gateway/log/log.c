@@ -159,7 +159,10 @@ static void write_entry(const struct entry *entry)
 
     format_line(&line, entry);
     if (!log_state.open) {
-        file_write_all(STDERR_FILENO, buf_span(&line));
+        uint64_t lost = write_lines(buf_span(&line));
+
+        writer.untold += lost;
+        log_state.lost += lost;
         return;
     }
     if (!buf_append(&log_state.waiting, buf_span(&line))) {

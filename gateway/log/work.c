@@ -5,7 +5,7 @@
 #include <time.h>
 #include <uv.h>
 
-enum { STACK_SIZE = 1024 * 1024, IDLE_SECONDS = 10, RETRY_MS = 100 };
+enum { STACK_SIZE = 1024 * 1024, THREADS_KEPT = 2, IDLE_SECONDS = 10, RETRY_MS = 100 };
 
 static const unsigned THREADS_MAX[WORK_KIND_COUNT] = {
     [WORK_FILE] = 128, [WORK_RECORDING] = 64, [WORK_DEVICE] = 64,
@@ -30,7 +30,7 @@ static uv_async_t wake;
 static uv_timer_t retry;
 static unsigned awaited; /* the loop runs until these are done */
 
-/* NULL if the thread has been idle for long. Each pool keeps one thread, which never wakes idly. */
+/* NULL if the thread has been idle for long. The threads that a pool keeps never wake idly. */
 static struct work *await_work(struct pool *pool)
 {
     struct timespec deadline;
@@ -38,7 +38,7 @@ static struct work *await_work(struct pool *pool)
     clock_gettime(CLOCK_REALTIME, &deadline);
     deadline.tv_sec += IDLE_SECONDS;
     for (bool expired = false; list_is_empty(&pool->queue);) {
-        if (pool->threads == 1)
+        if (pool->threads <= THREADS_KEPT)
             pthread_cond_wait(&pool->filled, &lock);
         else if (expired)
             return NULL;

@@ -179,7 +179,8 @@ static void on_ready(void *owner, unsigned events)
     struct stream *stream = owner;
 
     if (stream->state == HANDSHAKING) {
-        shake_hands(stream);
+        if (events & WATCH_HANG_UP || watch_may_compute())
+            shake_hands(stream);
     } else if (events & WATCH_WRITE && buf_len(&stream->queue) > 0) {
         flush(stream);
     } else if (!stream->paused) {

@@ -18,6 +18,8 @@ enum { KEEPALIVE_IDLE_SECONDS = 30, KEEPALIVE_PROBE_SECONDS = 10, KEEPALIVE_PROB
 /* Left alone, the kernel would queue megabytes of stale screens for a slow reader. */
 enum { UNSENT_BYTES_MAX = 64 * 1024 };
 
+enum { COMPUTING_NS_PER_TURN = 2 * 1000 * 1000 };
+
 /* Since Linux 6.15. Without it, probes of a closed window come up to two minutes apart. */
 #ifndef TCP_RTO_MAX_MS
 #define TCP_RTO_MAX_MS 44
@@ -68,6 +70,18 @@ void watch_for(struct watch *watch, unsigned events)
         return;
     watch->events = events;
     uv_poll_start(&watch->handle, (int)events, on_poll);
+}
+
+/* The loop's clock stands still during a turn. The first who asks in each is always allowed. */
+bool watch_may_compute(void)
+{
+    static uint64_t turn, began_ns;
+
+    if (turn != timer_now_ms()) {
+        turn = timer_now_ms();
+        began_ns = uv_hrtime();
+    }
+    return uv_hrtime() - began_ns < COMPUTING_NS_PER_TURN;
 }
 
 int watch_fd(const struct watch *watch)

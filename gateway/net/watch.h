@@ -18,6 +18,12 @@ struct watch *watch_new(int fd, watch_ready *ready, void *owner);
  */
 void watch_for(struct watch *watch, unsigned events);
 
+/*
+ * Ask before public-key work, which takes milliseconds. If the answer is no, do nothing: the socket
+ * is reported again in the next turn of the loop, unless it is in error.
+ */
+bool watch_may_compute(void);
+
 int watch_fd(const struct watch *watch);
 
 /* Frees the watch, and gives the descriptor back. */

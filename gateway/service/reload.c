@@ -4,6 +4,8 @@
 #include "gateway/hosts/batch/devices.h"
 #include "gateway/hosts/trunk/ports.h"
 #include "gateway/log/work.h"
+#include "gateway/service/confine.h"
+#include "gateway/service/sandbox.h"
 #include "gateway/session/access.h"
 #include "gateway/viewers/recording/retention.h"
 
@@ -86,24 +88,39 @@ bool reload_begin(struct config *config)
     return begun;
 }
 
+/* The key whose change needs a restart, or NULL. */
+static const char *fixed_key(const struct config *before, const struct config *after)
+{
+    if (strcmp(before->state_dir, after->state_dir) != 0)
+        return "state_dir";
+    return before->confine != after->confine ? "confine" : NULL;
+}
+
+static void plan_change(void)
+{
+    const char *key = fixed_key(attempt.before, attempt.config);
+
+    attempt.warnings = attempt.errors;
+    attempt.errors = buf_with_cap(CONFIG_ERRORS_MAX);
+    if (key)
+        buf_printf(&attempt.errors, "%s: %s cannot change without a restart\n",
+                   attempt.before->path, key);
+    else
+        attempt.plan = listeners_plan(attempt.config, &attempt.errors);
+}
+
 static void load_on_thread(struct work *work UNUSED)
 {
-    const struct config *before = attempt.before;
+    const char *path = attempt.before->path;
 
-    if (!before->path) {
+    if (!path) {
         buf_append_text(&attempt.errors, "the gateway was started from a URL, and has no file\n");
         return;
     }
-    attempt.config = config_load(before->path, &attempt.errors);
-    if (attempt.config) {
-        attempt.warnings = attempt.errors;
-        attempt.errors = buf_with_cap(CONFIG_ERRORS_MAX);
-    }
-    if (attempt.config && strcmp(attempt.config->state_dir, before->state_dir) != 0)
-        buf_printf(&attempt.errors, "%s: state_dir cannot change without a restart\n",
-                   before->path);
-    else if (attempt.config)
-        attempt.plan = listeners_plan(attempt.config, &attempt.errors);
+    attempt.config = config_load_confined(path, sandbox_state().landlock ? confine_allows : NULL,
+                                          &attempt.errors);
+    if (attempt.config)
+        plan_change();
     if (!attempt.plan && buf_len(&attempt.errors) == 0)
         buf_append_text(&attempt.errors, "out of memory\n");
 }
