@@ -52,6 +52,11 @@ def tls_listener(certificate, key):
     return {"protocol": "tls", "auth": "none", "certificate": certificate, "key": key}
 
 
+def printing_to(folder, port):
+    return {"type": "mode4a", "address": port.address,
+            "terminals": [{"site": "70", "printer": folder}]}
+
+
 def refused_reload(gateway, **changes):
     before = gateway.config
     gateway.write_config({**before, **changes})
@@ -91,8 +96,8 @@ def test_a_confined_gateway_has_only_the_files_that_it_was_given(start_gateway, 
     gateway = start_gateway(
         {"confine": True, "hosts": {
             "mvs": by_name(mvs, record=True),
-            "cdc": {"type": "mode4a", "address": closed_port.address,
-                    "banner": {"file": elsewhere / "banner"}, "printer": elsewhere / "printer"}}},
+            "cdc": {**printing_to(elsewhere / "printer", closed_port),
+                    "banner": {"file": elsewhere / "banner"}}}},
         env=inside(PROBE_PATHS=":".join(map(str, [*expected, elsewhere / "printer/new"]))))
     gateway.ssh("mvs").wait_for("WELCOME")
     for thread in ("loop", "thread"):
@@ -113,14 +118,15 @@ def test_a_reload_that_reaches_outside_is_refused_whole(start_gateway, mvs, else
     (gateway.folder / "link").symlink_to(elsewhere)
     for path in (elsewhere, elsewhere / "new/deeper", gateway.folder / "link/new",
                  gateway.folder / "state/../../elsewhere", gateway.folder / "read_only"):
-        assert path.name in refused_reload(gateway, hosts={"cdc": {**cdc, "printer": path}})
+        errors = refused_reload(gateway, hosts={"cdc": printing_to(path, closed_port)})
+        assert path.name in errors
     assert str(authority.localhost.key) in refused_reload(
         gateway, listeners=[tls_listener(*authority.localhost)], hosts={"cdc": cdc})
     assert "confine" in refused_reload(gateway, confine=False, hosts={"cdc": cdc})
     gateway.socket().wait_for("WELCOME")
 
     beside = [shutil.copy(file, gateway.folder) for file in authority.localhost]
-    reload(gateway, hosts={"mvs": mvs.host(), "cdc": {**cdc, "printer": "state/printer"}},
+    reload(gateway, hosts={"mvs": mvs.host(), "cdc": printing_to("state/printer", closed_port)},
            listeners=[*gateway.config["listeners"], tls_listener(*beside),
                       {"protocol": "http", "auth": "none"}])
     gateway.tls_socket(3, ca=authority.certificate).wait_for("mvs")

@@ -216,14 +216,15 @@ def test_a_host_is_trusted_by_name_or_fingerprint(start_gateway, board, tmp_path
     context.load_cert_chain(*zos)
 
     for number, tls in enumerate(accepted + refused):
-        user = gateway.socket(columns=400)
+        user = gateway.socket()
         user.wait_for("host0")
         user.send(f"host{number}\r")
         try:
             line: socket.socket = context.wrap_socket(board.accept(), server_side=True)
         except OSError:
             assert tls in refused
-            user.wait_for(f"zos.example with the fingerprint {right}")
+            user.wait_for(lambda: f"zos.examplewiththefingerprint{right}" in "".join(
+                user.text.split()))
             gateway.wait_for_event("host_link_failed", f"host{number} .*zos.example.*{right}")
         else:
             with line:
