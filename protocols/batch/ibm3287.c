@@ -34,16 +34,26 @@ static void new_line(struct carriage *carriage, char control)
     carriage->column = 0;
 }
 
+static void end_message(struct carriage *carriage)
+{
+    if (carriage->column > 0)
+        new_line(carriage, '\n');
+    carriage_end_line(carriage);
+}
+
+/* A real printer stops at EM. Like pr3287, this takes what follows as another message. */
 static void print_unformatted(struct ibm3287 *printer)
 {
     struct carriage *carriage = &printer->carriage;
     bool hidden = false;
 
-    for (unsigned i = 0; i < printer->used && printer->buffer[i] != EBCDIC_EM; i++) {
+    for (unsigned i = 0; i < printer->used; i++) {
         uint16_t cell = printer->buffer[i];
 
         if (cell == EBCDIC_NL || cell == EBCDIC_FF) {
             new_line(carriage, cell == EBCDIC_NL ? '\n' : '\f');
+        } else if (cell == EBCDIC_EM) {
+            end_message(carriage);
         } else if (cell == EBCDIC_CR) {
             carriage->column = 0;
         } else {
@@ -52,9 +62,7 @@ static void print_unformatted(struct ibm3287 *printer)
             strike(printer, cell, &hidden);
         }
     }
-    if (carriage->column > 0)
-        new_line(carriage, '\n');
-    carriage_end_line(carriage);
+    end_message(carriage);
 }
 
 /* A line with no character on it, not even a blank, is left out. */

@@ -57,11 +57,18 @@ static void next_page(struct scs *scs, struct carriage *carriage)
         carriage_feed(carriage, '\n');
 }
 
+/* Only when the next line is used, as a full page is often followed by the host's own FF. */
+static void pass_bottom_margin(struct scs *scs, struct carriage *carriage)
+{
+    if (scs->line > scs->down.last && scs->down.size > 1)
+        next_page(scs, carriage);
+}
+
 static void next_line(struct scs *scs, struct carriage *carriage)
 {
+    pass_bottom_margin(scs, carriage);
     carriage_feed(carriage, '\n');
-    if (scs->line++ >= scs->down.last && scs->down.size > 1)
-        next_page(scs, carriage);
+    scs->line++;
 }
 
 static void go_to_line(struct scs *scs, struct carriage *carriage, unsigned line)
@@ -88,6 +95,7 @@ static void strike(struct scs *scs, struct carriage *carriage, uint32_t code)
         next_line(scs, carriage);
         carriage->column = scs->across.first - 1;
     }
+    pass_bottom_margin(scs, carriage);
     carriage_strike(carriage, code);
 }
 

@@ -1,13 +1,18 @@
 """scripts/demo does what it tells the user."""
 
+import re
+import shlex
 import socket
+import subprocess
 from pathlib import Path
 
 import pytest
 
+from support.clients import ssh_command
 from support.demo import DEMO, READY, Demo
+from support.gateway import run_termgate
 from support.hercules import LOGO, ZZSA_STARTING, reach_primary_menu, wait_idle
-from support.system import LOOPBACK, has_ipv6, wait_until
+from support.system import LOOPBACK, ROOT, has_ipv6, wait_until
 from support.terminal import PtyTerminal
 
 F3 = "\x1bOR"
@@ -71,6 +76,23 @@ def test_the_menu_leads_to_the_mode4a_simulator(demo, own):
     client.wait_for("cyber 70")
     client.send("\r")
     client.wait_for("NOT A REAL CDC SYSTEM")
+
+
+def test_the_advice_submits_a_deck_and_gets_its_listing(demo, own):
+    command, deck = demo.advice(f"ssh -p {demo.ports['login'].number}").split(" < ")
+    _, _, port, target, verb = command.split()
+    user, host = target.split("@")
+    line = shlex.join([*ssh_command(host, int(port), user), verb])
+    client = own(PtyTerminal(["sh", "-c", f"{line} < {ROOT / deck}"]))
+    client.answer("password: ", "demo")
+    assert client.wait_exit() == 0
+    assert (ROOT / deck).read_text() in "".join(f"{line.rstrip()}\n" for line in client.lines)
+
+
+def test_its_host_key_is_not_remembered_for_the_port_of_a_real_gateway():
+    defaults = re.findall(r"default (\d+)", subprocess.check_output([DEMO, "--help"], text=True))
+    real = re.findall(r"ssh on port (\d+)", run_termgate("serve", "--help").stdout)
+    assert real and real[0] not in defaults
 
 
 @pytest.mark.skipif(not has_ipv6(), reason="this machine has no ::1")

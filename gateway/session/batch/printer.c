@@ -218,6 +218,8 @@ static void on_silence(void *owner)
 {
     struct batch_printer *printer = owner;
 
+    if (!batch_printer_has_room(printer))
+        return;
     printer->awaits_silence = false;
     splitter_silence(&printer->splitter);
 }
