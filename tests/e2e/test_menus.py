@@ -1,0 +1,198 @@
+"""The gateway's own pages: floods, reloads, banners, the operator's word, and sharing."""
+
+import re
+
+import pytest
+
+from support import host3270 as h
+from support.gateway import password_hash
+from support.lines import receive, seat
+from support.operator import operate, reload
+
+MENU = "Ctrl+C leaves"
+
+
+@pytest.fixture
+def mvs(own):
+    return own(h.Host3270(h.form("WELCOME TO MVS")))
+
+
+@pytest.fixture
+def vm(own):
+    return own(h.Host3270(h.form("WELCOME TO VM")))
+
+
+def arrive(gateway, text, **options):
+    terminal = gateway.socket(**options)
+    terminal.wait_for(text)
+    return terminal
+
+
+def line_host(board, **settings):
+    return {"type": "telegraph", "address": board.address, **settings}
+
+
+@pytest.mark.parametrize("flood", ["x" * 65536 + "\x15", "x\r" * 4096, "w\r\r" * 1000])
+def test_a_flood_at_the_menu_is_all_taken_and_barely_logged(start_gateway, mvs, vm, flood):
+    gateway = start_gateway({"hosts": {"mvs": mvs.host(), "vm": vm.host()}})
+    flooder = arrive(gateway, MENU)
+    flooder.send(flood + "vm\r")
+    flooder.wait_for("WELCOME TO VM")
+    assert len(gateway.events("access_refused")) < 50
+
+
+def test_a_client_cannot_begin_sessions_as_fast_as_it_can_type(start_gateway, mvs, vm):
+    gateway = start_gateway({"hosts": {"mvs": mvs.host(), "vm": vm.host()}})
+    arrive(gateway, MENU).send("mvs\r\x07b" * 1000)
+    gateway.wait_for_event("session_opened", count=13)
+    gateway.ssh("vm").wait_for("WELCOME TO VM")
+    assert len(gateway.events("session_opened")) < 200
+
+
+@pytest.mark.parametrize("count", [60_000, 1_500_000])
+def test_ctrl_g_gets_past_any_number_of_waiting_keys(start_gateway, mvs, count):
+    terminal = arrive(start_gateway({"hosts": {"mvs": mvs.host()}}), "WELCOME")
+    terminal.send("\r" + "x" * count + "\x07")
+    terminal.wait_for("Quit", timeout=30)
+
+
+def test_numbers_stay_when_a_reload_adds_and_removes_hosts(start_gateway, mvs, vm):
+    gateway = start_gateway({"hosts": {"old": mvs.host(), "vm": vm.host()}})
+    terminal = arrive(gateway, MENU)
+    reload(gateway, hosts={"new": mvs.host(), "mvs": mvs.host(), "vm": vm.host()})
+    terminal.send("1\r")
+    terminal.wait_for("Number 1 is no longer there.")
+    assert [line.split()[:2] for line in terminal.lines[3:7]] == [
+        ["1", "-"], ["2", "vm"], ["3", "new"], ["4", "mvs"]]
+    terminal.send("2\r")
+    terminal.wait_for("WELCOME TO VM")
+    assert mvs.calls == 0
+
+
+def test_typing_at_the_menu_sends_only_the_echo(start_gateway, mvs, vm):
+    terminal = arrive(start_gateway({"hosts": {"mvs": mvs.host(), "vm": vm.host()}}), MENU)
+    terminal.wait_for(lambda: terminal.raw.endswith(b"> "))
+    terminal.raw.clear()
+    terminal.send("z")
+    terminal.wait_for("> z")
+    assert terminal.raw == b"z"
+
+
+def test_the_gateway_s_banner_is_in_the_menu_and_a_host_s_waits_for_a_key(start_gateway, mvs, vm):
+    terminal = arrive(start_gateway({"banner": "House rules\nBe kind", "hosts": {
+        "mvs": mvs.host(banner="Log on as GUEST"), "vm": vm.host()}}), MENU)
+    assert terminal.lines[3:5] == ["  House rules", "  Be kind"]
+    terminal.send("1\r")
+    terminal.wait_for("Press Enter")
+    assert "Log on as GUEST" in terminal.text and "House rules" not in terminal.text
+    terminal.send("\r")
+    terminal.wait_for("WELCOME TO MVS")
+    terminal.send("x\r")
+    assert h.parse_reply(mvs.accept().receive()).texts == ["x"]
+
+
+def test_a_long_banner_comes_before_the_menu_or_the_login(start_gateway, mvs, vm):
+    gateway = start_gateway({
+        "banner": "\n".join(f"Rule {n}" for n in range(20)),
+        "listeners": [{"protocol": "telnet"}, {"protocol": "telnet", "auth": "none"}],
+        "users": {"anna": {"password_hash": password_hash("secret")}},
+        "hosts": {"mvs": mvs.host(), "vm": vm.host()}})
+    user = arrive(gateway, "Rule 19")
+    user.log_in("anna", "secret")
+    user.wait_for(MENU)
+    visitor = arrive(gateway, "Rule 19", listener=1)
+    visitor.send("\r")
+    visitor.wait_for(MENU)
+
+
+def test_a_line_shows_both_banners_and_does_not_wait(start_gateway, board):
+    gateway = start_gateway({"banner": "Rules", "hosts": {"unix": line_host(board, banner="Hint")}})
+    terminal = arrive(gateway, "Ctrl+G")
+    board.accept().sendall(b"login: ")
+    terminal.wait_for("login: ")
+    assert terminal.lines[:2] == ["Rules", "Hint"]
+
+
+def test_wall_reaches_a_menu_a_screen_and_a_line_and_outlasts_a_new_screen(start_gateway, mvs, board):
+    gateway = start_gateway({"hosts": {"mvs": mvs.host(), "unix": line_host(board)}})
+    menu, screen, line = (arrive(gateway, MENU) for _ in range(3))
+    screen.send("mvs\r")
+    screen.wait_for("WELCOME")
+    line.send("unix\r")
+    line.wait_for("Ctrl+G opens")
+    assert operate(gateway, "wall", "Closing at five. " + "Really. " * 20 + "Bye").returncode == 0
+    mvs.accept().send(h.form("NEXT"))
+    screen.wait_for("NEXT")
+    for terminal in menu, screen, line:
+        terminal.wait_for(lambda: "Closing at five." in terminal.text and "Bye" in terminal.text)
+
+
+def share(owner):
+    owner.send("\x07s")
+    owner.wait_for("End the sharing")
+    code = re.findall(r"Code: (\w+)", owner.text)[0]
+    owner.send("\r")
+    return code
+
+
+def watch(gateway, code, **options):
+    watcher = gateway.socket(**options)
+    watcher.send(f"w\r{code}\r")
+    return watcher
+
+
+@pytest.mark.parametrize("rows", [24, 25])
+def test_a_screen_is_shared_and_its_keyboard_lent_and_taken_back(start_gateway, mvs, vm, rows):
+    gateway = start_gateway({"hosts": {"mvs": mvs.host(), "vm": vm.host()}})
+    owner = arrive(gateway, MENU, rows=rows)
+    owner.send("mvs\r")
+    owner.wait_for("WELCOME")
+    watcher = watch(gateway, share(owner))
+    watcher.wait_for("WELCOME")
+    owner.wait_for(lambda: "WELCOME" in owner.text and "1 watching" in owner.lines[-1])
+    watcher.send("no\r")
+    watcher.wait_for(lambda: "Watching" in watcher.lines[23])
+
+    owner.send("\x07sgme")
+    owner.wait_for(lambda: "X Lent" in owner.text)
+    watcher.send("yes")
+    owner.wait_for("yes")
+    owner.send("\x07y!\r")
+    assert h.parse_reply(mvs.accept().receive()).texts == ["yes!"]
+    owner.send("\x07se")
+    watcher.wait_for("Press a key for the menu.")
+    owner.wait_for(lambda: "WELCOME" in owner.text and "watching" not in owner.text)
+    assert b"Code" not in watcher.raw.partition(b"WELCOME")[2]
+
+
+def test_a_watched_line_keeps_the_count_in_sight_as_it_scrolls(start_gateway, board):
+    gateway = start_gateway({"hosts": {"unix": line_host(board)}})
+    owner, host = seat(gateway), board.accept()
+    watcher = gateway.ssh(options=["-t"], command=["watch", share(owner)])
+    owner.wait_for("[1 watching]")
+    host.sendall(b"".join(b"line %d\r\n" % n for n in range(60)) + b"$ ")
+    watcher.wait_for("line 59")
+    owner.wait_for(lambda: "line 59" in owner.text and "1 watching" in owner.lines[0]
+                   and owner.cursor == (23, 2))
+    watcher.send("rm\x07q")
+    owner.wait_for("Nobody is watching any more")
+    owner.send("ls")
+    assert receive(host, 2) == b"ls"
+
+
+def test_the_watcher_of_a_row_sees_a_notice_between_its_sessions(start_gateway, mvs, vm):
+    row = {"device": "0700", "name": "big", "watchers": "anyone"}
+    gateway = start_gateway({"hosts": {"mvs": mvs.host(terminals=[row]), "vm": vm.host()}})
+    watcher = arrive(gateway, MENU)
+    watcher.send("w\r")
+    watcher.wait_for("These need no code")
+    watcher.send("mvs/big\r")
+    for _ in range(2):
+        watcher.wait_for("mvs/big is not in use")
+        owner = gateway.ssh("mvs/big")
+        owner.wait_for("WELCOME")
+        watcher.wait_for("WELCOME")
+        owner.send("\x07q")
+    watcher.wait_for("not in use")
+    watcher.send("\x07\r\x07b")
+    watcher.wait_for(MENU)
