@@ -231,6 +231,9 @@ struct termtype *termtype_parse(const char *name, struct span entry)
     snprintf(type->name, sizeof type->name, "%s", name);
     for (size_t i = 0; i < CAP_COUNT; i++)
         type->strings[i] = unibi_get_str(type->entry, STRINGS[i]);
+    /* Any other may scroll wherever the cursor is, and so cannot stand for a line feed. */
+    if (!starts_with(type->strings[CAP_IND], "\n"))
+        type->strings[CAP_IND] = NULL;
     read_traits(type);
     if (type->emulator || read_keys(type))
         return type;

@@ -126,7 +126,9 @@ static void feed_to(struct translator *translator, unsigned row, unsigned column
         control(translator, '\r', out);
     for (lines = MIN_OF(lines, 2U); lines > 0; lines--)
         control(translator, '\n', out);
-    while (translator->column > column && buf_room(out) > 0)
+    if (translator->column > column + REPEAT_MAX)
+        control(translator, '\r', out);
+    while (translator->column > column)
         control(translator, '\b', out);
     if (column > translator->column)
         buf_fill(out, ' ', MIN_OF(column - translator->column, (unsigned)PAINTER_COLUMNS_MAX));
@@ -319,6 +321,9 @@ void translate(struct translator *translator, struct span *text, bool verbatim, 
 
     verbatim |= translator->type->emulator;
     while (buf_room(out) >= TRANSLATOR_ROOM_MIN / 2 && span_take_u8(text, &byte)) {
+        /* No sequence holds such a byte, so the one that has begun is dropped. */
+        if (byte > DEL)
+            translator->sequence_len = 0;
         if (byte == ESC || translator->sequence_len > 0)
             take_sequence(translator, byte, verbatim, out);
         else

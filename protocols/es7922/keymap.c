@@ -180,12 +180,6 @@ static uint32_t russian_key(uint32_t code)
     return place ? RUSSIAN[place - LATIN] : code;
 }
 
-/* Only graphic characters are typed, so no key can put an order into the data stream. */
-struct stroke keymap_character(uint32_t code, const struct codepage *page)
-{
-    return keyboard_character(code, page);
-}
-
 /* Terminals that call Shift+F1 F13 are understood too. */
 static bool translate_for_es7927(const struct key *key, unsigned pf, struct stroke *stroke)
 {

@@ -26,8 +26,5 @@ struct named_stroke {
 bool keymap_translate(const struct keymap *keymap, const struct key *key,
                       const struct codepage *page, struct stroke *stroke);
 
-/* The stroke that types a character: ACTION_INVALID if the code page has no such graphic. */
-struct stroke keymap_character(uint32_t code, const struct codepage *page);
-
 /* Every 3270 key that is no character, counted from 0. False past the last. */
 bool keymap_named_stroke(const struct keymap *keymap, size_t index, struct named_stroke *stroke);

@@ -1,13 +1,16 @@
 """The gateway's own pages: floods, reloads, banners, the operator's word, and sharing."""
 
 import re
+import subprocess
 
 import pytest
 
 from support import host3270 as h
+from support.clients import ssh_command
 from support.gateway import password_hash
 from support.lines import receive, seat
 from support.operator import operate, reload
+from support.system import TIMEOUT
 
 MENU = "Ctrl+C leaves"
 
@@ -32,7 +35,8 @@ def line_host(board, **settings):
     return {"type": "telegraph", "address": board.address, **settings}
 
 
-@pytest.mark.parametrize("flood", ["x" * 65536 + "\x15", "x\r" * 4096, "w\r\r" * 1000])
+@pytest.mark.parametrize("flood", ["x" * 65536 + "\x15", "x\r" * 4096, "w\r\r" * 1000],
+                         ids=["letters", "wrong answers", "pages"])
 def test_a_flood_at_the_menu_is_all_taken_and_barely_logged(start_gateway, mvs, vm, flood):
     gateway = start_gateway({"hosts": {"mvs": mvs.host(), "vm": vm.host()}})
     flooder = arrive(gateway, MENU)
@@ -94,7 +98,8 @@ def test_the_gateway_s_banner_is_in_the_menu_and_a_host_s_waits_for_a_key(start_
 def test_a_long_banner_comes_before_the_menu_or_the_login(start_gateway, mvs, vm):
     gateway = start_gateway({
         "banner": "\n".join(f"Rule {n}" for n in range(20)),
-        "listeners": [{"protocol": "telnet"}, {"protocol": "telnet", "auth": "none"}],
+        "listeners": [{"protocol": "telnet"},
+                      {"protocol": "telnet", "auth": "none", "host": ["mvs", "vm"]}],
         "users": {"anna": {"password_hash": password_hash("secret")}},
         "hosts": {"mvs": mvs.host(), "vm": vm.host()}})
     user = arrive(gateway, "Rule 19")
@@ -125,6 +130,14 @@ def test_wall_reaches_a_menu_a_screen_and_a_line_and_outlasts_a_new_screen(start
     screen.wait_for("NEXT")
     for terminal in menu, screen, line:
         terminal.wait_for(lambda: "Closing at five." in terminal.text and "Bye" in terminal.text)
+
+
+def test_a_refusal_stays_out_of_a_stream_that_may_be_binary(start_gateway, board):
+    gateway = start_gateway({"hosts": {"unix": line_host(board, charset="binary")}})
+    assert operate(gateway, "block", "unix").returncode == 0
+    result = subprocess.run(ssh_command(*gateway.address("ssh"), "unix", options=["-T"]),
+                            stdin=subprocess.DEVNULL, capture_output=True, timeout=TIMEOUT)
+    assert (result.returncode, result.stdout) == (1, b"") and b"has blocked" in result.stderr
 
 
 def share(owner):

@@ -52,7 +52,7 @@ def test_keys_that_wait_for_the_host_show_the_state_for_a_moment(sit):
 @pytest.mark.parametrize("term, cells", [("xterm", [(0, 1)]), ("screen", [(0, 1), (9, 79), (23, 79)])])
 def test_a_screen_has_its_own_dark_ground_until_it_is_left(sit, term, cells):
     terminal, line = sit(h.EW + h.RESTORE + h.sfe({h.FOREGROUND: 0xF6}) + h.ebcdic("YELLOW"),
-                         term=term)
+                         window=(80, 30), term=term)
     terminal.wait_for(lambda: all(terminal.screen.cell(*cell).bg == "black" for cell in cells))
     line.close()
     terminal.wait_closed()
@@ -68,7 +68,7 @@ def test_a_small_window_follows_the_cursor_and_says_that_there_is_more(sit):
     terminal.wait_for(lambda: "FAR CORNER" in terminal.lines[18] and terminal.cursor == (18, 99))
     assert "More above, left" in terminal.lines[19]
     terminal.send("\x1b[<0;1;1M\r")
-    assert line.receive()[1:3] == bytes([0x50, 0x40])  # row 8, column 32
+    assert line.receive()[1:3] == bytes([0xD1, 0x40])  # row 8, column 32
     terminal.resize(132, 28)
     terminal.wait_for(lambda: "TOP LEFT" in terminal.text and "FAR CORNER" in terminal.text)
     assert "More" not in terminal.text

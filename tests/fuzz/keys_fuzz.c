@@ -3,9 +3,18 @@
 
 #include "tests/fuzz/fuzz.h"
 
-static struct buf decode(enum key_dialect dialect, struct span input, size_t piece_size)
+static const struct key_sequence OWN[] = {
+    {"\001@\r", 3, {.code = KEY_FUNCTION, .value = 1}},
+    {"\033?t", 3, {.code = KEY_FUNCTION, .value = 5}},
+    {"\033[224z", 6, {.code = KEY_FUNCTION, .value = 2}},
+    {"\n", 1, {.code = KEY_DOWN}},
+};
+
+static struct buf decode(unsigned setting, struct span input, size_t piece_size)
 {
-    struct key_decoder decoder = {.dialect = dialect};
+    struct key_decoder decoder = {.dialect = setting % (KEYS_APPLE + 1),
+                                  .table = {OWN, setting & 4 ? COUNT_OF(OWN) : 0},
+                                  .escape_digits = setting & 8};
     struct buf keys = buf_with_cap(SIZE_MAX);
     struct key key;
 
@@ -25,8 +34,8 @@ static struct buf decode(enum key_dialect dialect, struct span input, size_t pie
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct span input = span_of(data, size);
-    enum key_dialect dialect = fuzz_take_setting(&input) % (KEYS_APPLE + 1);
-    struct buf whole = decode(dialect, input, SIZE_MAX), dribbled = decode(dialect, input, 1);
+    unsigned setting = fuzz_take_setting(&input);
+    struct buf whole = decode(setting, input, SIZE_MAX), dribbled = decode(setting, input, 1);
 
     REQUIRE(span_equal(buf_span(&whole), buf_span(&dribbled)));
     buf_clear(&whole);

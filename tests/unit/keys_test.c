@@ -1,5 +1,6 @@
 #include "protocols/ansi/keys.h"
 
+#include "protocols/ansi/binding.h"
 #include "tests/unit/support.h"
 
 /* Writes a key as the tests spell it: "S-F1", "C-c", "pasted:Enter". */
@@ -7,7 +8,7 @@ static void spell(struct buf *out, const struct key *key)
 {
     static const char *const NAMES[] = {
         "",     "F",    "Enter", "Tab",    "Backspace", "Esc",    "Up",       "Down",  "Right",
-        "Left", "Home", "End",   "Insert", "Delete",    "PageUp", "PageDown", "Click",
+        "Left", "Home", "End",   "Insert", "Delete",    "PageUp", "PageDown", "Click", "RightCtrl",
     };
 
     buf_printf(out, "%s%s%s%s%s%s", buf_len(out) > 0 ? " " : "", key->pasted ? "pasted:" : "",
@@ -37,10 +38,10 @@ static void wait_out(struct key_decoder *decoder, struct buf *out)
         spell(out, &key);
 }
 
-static void expect(const char *terminal, struct span input, const char *keys)
+static void expect_of(struct key_decoder fresh, struct span input, const char *keys)
 {
     for (size_t cut = 0; cut <= input.len; cut++) {
-        struct key_decoder decoder = {.dialect = key_dialect_of(terminal)};
+        struct key_decoder decoder = fresh;
         char text[512] = "";
         struct buf out = buf_over(text, sizeof text - 1);
         struct span rest = input;
@@ -50,6 +51,11 @@ static void expect(const char *terminal, struct span input, const char *keys)
         wait_out(&decoder, &out);
         assert_string_equal(text, keys);
     }
+}
+
+static void expect(const char *terminal, struct span input, const char *keys)
+{
+    expect_of((struct key_decoder){.dialect = key_dialect_of(terminal)}, input, keys);
 }
 
 TEST(every_line_end_is_one_enter)
@@ -116,6 +122,62 @@ TEST(only_a_press_of_the_first_button_is_a_click)
     expect("xterm", BYTES("\033[<0;10;3M\033[<0;10;3m\033[<2;1;1M"), "Click(2,9)");
 }
 
+TEST(shifted_keys_go_by_the_dialect)
+{
+    expect("linux", BYTES("\033\t"), "S-Tab");
+    expect("rxvt-unicode", BYTES("\033[25~\033[23$\033[24$\033[a"), "S-F3 S-F11 S-F12 S-Up");
+    expect("nsterm", BYTES("\033[25~\033[34~"), "S-F5 S-F12");
+    assert_int_equal(key_dialect_of_client("xterm", "SSH-2.0-PuTTY_Release_0.78"), KEYS_PUTTY);
+}
+
+TEST(keys_by_their_codes_and_old_clicks_are_known)
+{
+    expect("xterm", BYTES("\033[13;2u\033[27;5;13~\033[57448u\033[97;5u\033[M *#\033[M#*#"),
+           "S-Enter C-Enter RightCtrl C-a Click(2,9)");
+}
+
+TEST(a_terminal_s_own_sequences_come_first_and_the_rest_is_not_lost)
+{
+    static const struct key_sequence ITEMS[] = {
+        {"\001@\r", 3, {.code = KEY_FUNCTION, .value = 1}},
+        {"\033?t", 3, {.code = KEY_FUNCTION, .value = 5}},
+        {"\n", 1, {.code = KEY_DOWN}},
+    };
+    struct key_decoder decoder = {.table = {ITEMS, COUNT_OF(ITEMS)}, .escape_digits = true};
+
+    expect_of(decoder, BYTES("\001@\r\033?t\r\n\n\0334\033@\033[A"), "F1 F5 Enter Down F4 S-F2 Up");
+    expect_of(decoder, BYTES("\001@x\001\001"), "C-a @ x C-a C-a");
+    expect_of(decoder, BYTES("\033"), "Esc");
+}
+
+TEST(a_key_s_name_gives_what_the_decoder_gives)
+{
+    static const char *const PAIRS[][2] = {
+        {"Ctrl+J", "\n"},
+        {"Ctrl+H", "\b"},
+        {"Alt+X", "\033x"},
+        {"Alt+Shift+X", "\033X"},
+        {"Ctrl+]", "\035"},
+        {"Shift+F3", "\033[25;1~"},
+        {"KeypadEnter", "\033OM"},
+        {"Page Up", "\033[5~"},
+        {"Ж", "Ж"},
+        {"+", "+"},
+        {"Ctrl+Alt+F2", "\033[1;7Q"},
+    };
+
+    for (size_t i = 0; i < COUNT_OF(PAIRS); i++) {
+        struct key_decoder decoder = {.dialect = KEYS_PUTTY};
+        struct span input = span_of_text(PAIRS[i][1]);
+        struct key named, decoded;
+        char name[KEY_NAME_SIZE];
+
+        assert_true(key_from_name(span_of_text(PAIRS[i][0]), &named));
+        assert_true(key_decode(&decoder, &input, &decoded) && key_is_same(&named, &decoded));
+        assert_string_equal(key_to_name(&decoded, name), PAIRS[i][0]);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -128,6 +190,10 @@ int main(void)
         cmocka_unit_test(a_sequence_that_comes_long_after_its_escape_types_no_garbage),
         cmocka_unit_test(a_paste_holds_only_text),
         cmocka_unit_test(only_a_press_of_the_first_button_is_a_click),
+        cmocka_unit_test(shifted_keys_go_by_the_dialect),
+        cmocka_unit_test(keys_by_their_codes_and_old_clicks_are_known),
+        cmocka_unit_test(a_terminal_s_own_sequences_come_first_and_the_rest_is_not_lost),
+        cmocka_unit_test(a_key_s_name_gives_what_the_decoder_gives),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -38,6 +38,7 @@ struct ansi_viewer *ansi_viewer_open(struct client *client, const struct console
                    .window = terminal_sane_window(traits->window)},
         .console = {.ops = ops, .owner = owner, .kind = traits->kind},
         .painted = {.own_ground = traits->kind == CONSOLE_BROWSER},
+        .is_pipe = ops->aside && !(traits->type && traits->type[0]),
         .page = PAGE_FINISHED,
         .timer = timer_new(input_on_timer, ansi),
         .watch = traits->watch ? strdup(traits->watch) : NULL,
@@ -144,6 +145,8 @@ void ansi_viewer_free(struct ansi_viewer *ansi, const struct farewell *farewell)
         return;
     bool owes_farewell = farewell && ansi->page != PAGE_FINISHED;
 
+    /* A refusal must not pass for the output of the binary line that may have been asked for. */
+    ansi->console.binary |= ansi->page == PAGE_ARRIVAL && ansi->is_pipe;
     pages_close(ansi);
     ansi->page = PAGE_FINISHED;
     ansi->viewer.client->tell = NULL;
@@ -171,12 +174,4 @@ void ansi_viewer_retract(struct ansi_viewer *ansi)
     if (session && session->began_ms >= ansi->viewer.client->arrived_ms)
         session_close(session, "the client is of another kind");
     ansi_viewer_free(ansi, NULL);
-}
-
-struct ansi_viewer *ansi_viewer_new(struct client *client, const char *terminal_type UNUSED,
-                                    struct window window, const struct console_ops *ops,
-                                    void *owner)
-{
-    return ansi_viewer_open(
-        client, &(struct console_traits){.kind = CONSOLE_BROWSER, .window = window}, ops, owner);
 }

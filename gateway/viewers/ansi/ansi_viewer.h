@@ -47,11 +47,6 @@ struct console_traits {
 struct ansi_viewer *ansi_viewer_open(struct client *client, const struct console_traits *traits,
                                      const struct console_ops *ops, void *owner);
 
-/* The same for a front end that knows only a type and a size. */
-struct ansi_viewer *ansi_viewer_new(struct client *client, const char *terminal_type,
-                                    struct window window, const struct console_ops *ops,
-                                    void *owner);
-
 /* At most STREAM_READ_MAX bytes at a time. */
 void ansi_viewer_input(struct ansi_viewer *ansi, struct span bytes);
 void ansi_viewer_resize(struct ansi_viewer *ansi, struct window window);

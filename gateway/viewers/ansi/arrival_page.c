@@ -90,6 +90,7 @@ static enum page_name enter_session(struct ansi_viewer *ansi)
         console_restore(&ansi->console);
         ansi->console.binary = true;
     }
+    overlay_enter(&ansi->overlay);
     if (!ansi->mouse_chosen)
         ansi->mouse = config_mouse(session->config, ansi->viewer.client->user);
     if (greet(ansi, is_new ? session->config->banner : NULL) && is_new && is_full_screen(session))

@@ -5,7 +5,7 @@
  *     input.c                           typed bytes, on their way to the page
  *     pages.c                           turns and draws the pages
  *     *_page.c, *_menu.c, key_list.c    the pages
- *     overlay.c, own_keys.c, terminal.c, console.c
+ *     destination.c, overlay.c, own_keys.c, terminal.c, console.c
  */
 #pragma once
 
@@ -34,6 +34,7 @@ struct ansi_viewer {
     uint64_t opening_ms; /* until when the sessions that it has begun count against it */
     bool has_menu;       /* a session that ends leads to the host menu */
     bool greeted;        /* it has been shown the gateway's banner */
+    bool is_pipe;        /* the client has no terminal, and a second stream for messages */
     bool mouse, mouse_chosen;
 
     enum page_name page;

@@ -100,7 +100,7 @@ static void explain_keyboard(struct ansi_viewer *ansi, const struct session *ses
         ansi->overlay.state_ms = 0;
     else if (lock == LOCK_PROTECTED || lock == LOCK_OVERFLOW || session->keyboard != &ansi->viewer)
         show_state(ansi, true);
-    else if (session->screen->keys_wait && !ansi->overlay.state_ms)
+    else if (!ansi->overlay.state_ms)
         ansi->overlay.state_ms = timer_now_ms() + STATE_DELAY_MS;
 }
 
@@ -176,6 +176,13 @@ static void update_mark(struct ansi_viewer *ansi)
         ansi->overlay.mark_ms = timer_now_ms() + MARK_DELAY_MS;
 }
 
+static bool keys_wait(const struct ansi_viewer *ansi)
+{
+    const struct session *session = faced_session(ansi);
+
+    return session && session->screen && session->screen->keys_wait;
+}
+
 static void on_timer(void *owner)
 {
     struct ansi_viewer *ansi = owner;
@@ -185,8 +192,7 @@ static void on_timer(void *owner)
     if (overlay->message && now >= overlay->message_ms + MESSAGE_MOST_MS)
         drop_message(ansi);
     if (overlay->state_ms && now >= overlay->state_ms)
-        show_state(ansi, !ansi->painted.shows_state && faced_session(ansi) &&
-                             faced_session(ansi)->screen && !status_is_ready(&ansi->viewer));
+        show_state(ansi, !ansi->painted.shows_state && keys_wait(ansi));
     if (overlay->mark_ms && now >= overlay->mark_ms)
         update_mark(ansi);
     schedule(ansi);
@@ -197,6 +203,12 @@ void overlay_audience_changed(struct ansi_viewer *ansi)
     repaint(ansi);
     update_mark(ansi);
     schedule(ansi);
+}
+
+void overlay_enter(struct overlay *overlay)
+{
+    overlay->watchers = 0;
+    overlay->lent = false;
 }
 
 void overlay_return(struct ansi_viewer *ansi)

@@ -31,6 +31,9 @@ void overlay_keys_done(struct ansi_viewer *ansi);
 
 void overlay_audience_changed(struct ansi_viewer *ansi);
 
+/* The viewer has another session, of which nothing has been said yet. */
+void overlay_enter(struct overlay *overlay);
+
 /* The session is getting the window back. */
 void overlay_return(struct ansi_viewer *ansi);
 
