@@ -140,27 +140,27 @@ static void report_sharers(struct value value, const struct host_config *host,
     }
 }
 
-/* Notes a use of the folder. Whether it may clash with an earlier one: printers can share. */
-static bool may_clash(struct reader *reader, const char *folder, bool of_printer)
+/* Notes a use of the folder. Whether an earlier one may be the same, by the end of its identity. */
+static bool may_clash(struct reader *reader, const char *folder)
 {
-    static const char USED = 0, PRINTED_TO = 0;
+    static const char USED = 0;
+    static const size_t KEY_MAX = 64;
     char identity[PATH_MAX];
 
     if (!folder)
         return false;
     identify(folder, identity);
-    bool known = of_printer && reader_repeats(reader, &PRINTED_TO, identity);
-
-    return reader_repeats(reader, &USED, identity) && !known;
+    return reader_repeats(reader, &USED,
+                          identity + strlen(identity) - MIN_OF(strlen(identity), KEY_MAX));
 }
 
 /* Two readers on one folder would each send every deck, and a listing would be read as a deck. */
 static void check_folders(struct value value, const struct config *config,
                           const struct mode4a_row *row)
 {
-    bool suspect = may_clash(value.reader, row->reader, false);
+    bool suspect = may_clash(value.reader, row->reader);
 
-    suspect |= may_clash(value.reader, row->printer, true);
+    suspect |= may_clash(value.reader, row->printer);
     if (is_same(row->reader, row->printer))
         value_fault(value, "the printer and the reader need a folder each");
     for (size_t i = 0; suspect && i < config->host_count; i++)

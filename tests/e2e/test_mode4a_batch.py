@@ -126,7 +126,7 @@ def test_a_deck_that_could_not_be_put_away_is_not_run(start):
         assert line.poll().code == REJECT
         return gateway.events("reader_failed")
 
-    assert "could not be moved to done/" in wait_until(refused, "the complaint")[0]
+    assert "cannot move a deck to done/" in wait_until(refused, "the complaint")[0]
     (folder / "done").unlink()
     read_deck(line)
     line.write(b"ACCEPTED")

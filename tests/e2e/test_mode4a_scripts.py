@@ -107,6 +107,13 @@ def test_after_a_failed_logon_only_the_logout_is_typed(start):
     assert line.read() == b"LOGOUT" + DISPLAY
 
 
+def test_what_a_kicked_user_typed_ahead_is_dropped(start):
+    gateway, line = start()
+    type_line(seat(gateway), "PURGE")
+    assert operate(gateway, "kick", "1").returncode == 0
+    assert line.read() == b"LOGOUT" + DISPLAY
+
+
 def test_a_logout_that_a_full_disk_kept_from_being_noted_is_noted_later(start, tmp_path):
     state = {"state_dir": tmp_path / "state"}
     gateway, line = start(state, terminals=ONE_SITE)

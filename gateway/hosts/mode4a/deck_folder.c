@@ -67,7 +67,7 @@ static void look(struct work *work)
     if (found == DECK_FOLDER_FAILED) {
         fail(folder, "read");
     } else if (found == DECK_STUCK) {
-        fail(folder, "send a deck that could not be moved to done/ afterwards, in");
+        fail(folder, "move a deck to done/, so it is not sent from");
     } else if (found == DECK_UNREADABLE) {
         snprintf(folder->fault, sizeof folder->fault, "%s",
                  errno == EFBIG ? "it is over 8 MB" : "the gateway may not read it");

@@ -200,10 +200,10 @@ void site_occupy(struct site *site, struct line_input *input)
 
 void site_leave(struct site *site)
 {
-    struct terminal *terminal = site->display.input->session->terminal;
+    const struct session *session = site->display.input->session;
 
-    if (site->login.logon_due)
+    if (site->login.logon_due || session->expelled)
         buf_clear(&site->display.typed);
     site_display_vacate(site);
-    site_login_leave(site, terminal);
+    site_login_leave(site, session->terminal);
 }
