@@ -77,12 +77,14 @@ struct host_driver {
     const struct remote_command_driver *commands;
 };
 
-/* See gateway/session/remote_command.h. When the session closes, it finishes the commands that it
- * has. */
+/*
+ * See gateway/session/remote_command.h. When the session closes, it finishes the commands that it
+ * has. Those of the machine room, which need no session, have no `start`.
+ */
 struct remote_command_driver {
     /* Sets `command->run`, unless it finishes the command at once. */
     void (*start)(struct session *session, struct remote_command *command);
-    /* Returns how many it took. `wake` follows. */
+    /* Optional, as is `wake`, which follows it. Returns how many it took. */
     size_t (*input)(struct remote_command *command, struct span bytes);
     /* Input has come or ended, or the output has room. */
     void (*wake)(struct remote_command *command);

@@ -5,6 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import batch
 import channel
 import lines
 import native
@@ -15,8 +16,8 @@ import scale
 import watchers
 from rig import Rig, Row
 
-PARTS = {"painted": painted, "native": native, "resumption": resumption, "lines": lines,
-         "channel": channel, "neighbour": neighbour, "watchers": watchers, "scale": scale}
+PARTS = {part.__name__: part for part in (
+    painted, native, resumption, lines, channel, batch, neighbour, watchers, scale)}
 LAYOUT = "{:42} {:>12}  {:13} {:>12} {:>7} {:>8}  {}"
 
 
