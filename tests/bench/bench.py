@@ -11,13 +11,14 @@ import lines
 import native
 import neighbour
 import painted
+import records
 import resumption
 import scale
 import watchers
 from rig import Rig, Row
 
 PARTS = {part.__name__: part for part in (
-    painted, native, resumption, lines, channel, batch, neighbour, watchers, scale)}
+    painted, native, resumption, lines, channel, batch, neighbour, records, watchers, scale)}
 LAYOUT = "{:42} {:>12}  {:13} {:>12} {:>7} {:>8}  {}"
 
 
