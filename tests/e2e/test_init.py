@@ -24,7 +24,7 @@ CNSLPORT ${TEST_CONSOLE:=3270}     # the terminals
 $(WEB)
 ${TEST_OFF:=#} 0900 3270
 000C     3505 ${TEST_READER=3505} sockdev ascii trunc eof
-000E,000F 1403 'prt/prt $(cuu).txt' $(TEST_CRLF)
+000E,000F 1403 'prt/prt #$(cuu).txt' $(TEST_CRLF)
 0002     3211 127.0.0.1:1403 sockdev
 030E     1403 "|touch ran"
 0009     3215-C /
@@ -47,7 +47,7 @@ sh touch ran
 IGNORE INCLUDE_ERRORS
 INCLUDE conf/absent.cnf
 """,
-    "prt/prt 00e.txt": "",
+    "prt/prt #00e.txt": "",
 }
 
 SIMH = """\
@@ -184,8 +184,8 @@ def test_hercules(folder, key, encoding, newline):
                               {"group": "TCAM", "name": "tcam"},
                               {"group": "MSTCONS", "name": "mstcons", **mine}],
                 "reader": {"address": "127.0.0.1:3505", **mine},
-                "printers": {"prt00e": {"file": f"{folder}/prt/prt 00e.txt", **mine},
-                             "prt00f": {"file": f"{folder}/prt/prt 00f.txt", **mine},
+                "printers": {"prt00e": {"file": f"{folder}/prt/prt #00e.txt", **mine},
+                             "prt00f": {"file": f"{folder}/prt/prt #00f.txt", **mine},
                              "prt002": {"address": "127.0.0.1:1403", **mine},
                              "prt0c7": {"device": "00C7", **mine}}},
             "turnkey-console": {

@@ -104,7 +104,7 @@ def test_a_change_that_cannot_be_right_leaves_the_file_alone(path, arguments, co
 
 def test_a_running_gateway_follows(start_gateway, board, key):
     gateway = start_gateway({"hosts": {"pdp": {"type": "telegraph", "address": board.address}},
-                             "users": {"anna": {}}})
+                             "users": {"anna": {}}, "confine": True})
     path = gateway.config_file
     assert "Reloaded" in user(path, "add", "boris", "--key", f"{key.path}.pub")
     terminal = gateway.ssh("boris", key=key)

@@ -59,22 +59,38 @@ static void append_symbol(struct hercules *hercules, struct span reference, int 
         note_unset(hercules, name);
 }
 
+/* A comment ends the line before any symbol in it is looked up. */
+static struct span without_comment(struct span line)
+{
+    uint8_t quote = 0;
+
+    for (size_t i = 0; i < line.len; i++) {
+        bool starts_word = !quote && (i == 0 || isspace(line.data[i - 1]));
+
+        if (starts_word && line.data[i] == '#')
+            return span_split(&line, i);
+        if (starts_word && (line.data[i] == '"' || line.data[i] == '\''))
+            quote = line.data[i];
+        else if (line.data[i] == quote)
+            quote = 0;
+    }
+    return line;
+}
+
 static void expand(struct hercules *hercules, struct span line, int device, struct words *words)
 {
     char storage[LINE_SIZE];
     struct buf out = buf_over(storage, sizeof storage);
 
-    for (uint8_t byte, before = ' '; line.len > 0; before = byte) {
-        uint8_t close = span_take_prefix(&line, span_of_text("$("))   ? ')'
-                        : span_take_prefix(&line, span_of_text("${")) ? '}'
-                                                                      : 0;
-
-        if (close)
-            append_symbol(hercules, span_split_at(&line, close), device, &out);
-        if (!span_take_u8(&line, &byte) || (byte == '#' && isspace(before)))
-            break;
-        if (!close)
-            buf_append_u8(&out, byte);
+    for (line = without_comment(line); line.len > 0;) {
+        buf_append(&out, span_split_at(&line, '$'));
+        if (span_take_prefix(&line, span_of_text("$(")))
+            append_symbol(hercules, span_split_at(&line, ')'), device, &out);
+        else if (span_take_prefix(&line, span_of_text("${")))
+            append_symbol(hercules, span_split_at(&line, '}'), device, &out);
+        else if (line.len > 0)
+            buf_append_u8(&out, '$');
+        span_split(&line, 1);
     }
     words_split(words, buf_span(&out), BLANKS, "#");
     if (word_is(words->at[0], "attach")) /* the panel's command, which Hyperion takes here too */
