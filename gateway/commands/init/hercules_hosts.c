@@ -10,9 +10,9 @@ enum { LINES_MAX = 256 };
 /* HERCULES_DEVICES if there is none from `device` on. */
 static unsigned find(const struct hercules *hercules, enum terminal_kind kind, unsigned device)
 {
-    while (device < HERCULES_DEVICES && hercules->terminals[device] != kind)
-        device++;
-    return device;
+    struct span rest = span_of(hercules->terminals + device, HERCULES_DEVICES - device);
+
+    return device + (unsigned)span_split_at(&rest, (uint8_t)kind).len;
 }
 
 static bool has(const struct hercules *hercules, enum terminal_kind kind)
