@@ -70,7 +70,7 @@ boot rk0
 
 CYBER = """\
 [cyber]
-equipment = equipment.nos   ; the one that counts
+equipment\u00a0= equipment.nos   ; the one that counts
 npuConnections=npu.nos
 operator=operator.nos
 telnetport=5010

@@ -228,6 +228,8 @@ void dtcyber_survey(struct survey *survey, const char *path, struct span text)
     read_section(&cyber, "npuConnections", read_connection);
     read_section(&cyber, "operator", read_operator);
     note_overlay(&cyber);
+    if (!setting(&cyber, "equipment", NULL))
+        survey_note(survey, place, "[cyber] has no equipment=, so no multiplexer is known.");
     if (setting(&cyber, "helpers", NULL))
         survey_note(survey, place,
                     "its helpers may open further ports. 'ss -ltnp' lists them all.");

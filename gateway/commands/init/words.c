@@ -19,6 +19,13 @@ static const char *cut_word(char **next, const char *separators)
     return word;
 }
 
+/* A line that was copied from a web page has them. */
+static void blank_no_break_spaces(char *text)
+{
+    while ((text = strstr(text, "\u00A0")))
+        text[0] = text[1] = ' ';
+}
+
 void words_split(struct words *words, struct span line, const char *separators,
                  const char *comment_marks)
 {
@@ -26,6 +33,7 @@ void words_split(struct words *words, struct span line, const char *separators,
 
     snprintf(next, sizeof words->storage, "%.*s", (int)line.len,
              line.len ? (const char *)line.data : "");
+    blank_no_break_spaces(next);
     for (words->count = 0; words->count < WORDS_MAX;) {
         next += strspn(next, separators);
         if (*next == '\0' || strchr(comment_marks, *next))
