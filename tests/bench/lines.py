@@ -41,7 +41,8 @@ def telegraph(rig: Rig) -> Row:
     listener = rig.own(socket.create_server(("127.0.0.1", 0)))
     host, port = "127.0.0.1:%d" % listener.getsockname()[1], rig.port()
     rig.serve(port, "socat", f"TCP-LISTEN:{port},bind=127.0.0.1,reuseaddr,fork", f"TCP:{host}")
-    gateway = rig.gateway({"hosts": {"besm6": {"type": "telegraph", "address": host}}})
+    gateway = rig.gateway({"hosts": {
+        "besm6": {"type": "telegraph", "address": host, "rest_seconds": 0}}})
     rates: dict[int, list[float]] = {gateway.address("telnet")[1]: [], port: []}
     for each in alternately(ROUNDS, list(rates)):
         rates[each].append(megabytes_a_second(listener, each))

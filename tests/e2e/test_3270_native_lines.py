@@ -196,3 +196,16 @@ def test_a_flood_of_wrong_answers_is_served_in_turns_and_barely_logged(start_gat
     for _ in range(300):
         assert h.ebcdic("is refused") in client.receive()
     assert len(gateway.events("access_refused")) < 30
+
+
+def test_a_user_at_a_line_sees_who_watches(start_gateway, line, board, connect):
+    gateway = start_gateway({"hosts": {"pdp": {
+        **line, "terminals": [{"line": 0, "name": "hall", "watchers": "anyone"}]}}})
+    client = connect(gateway)
+    board.accept().sendall(b"EXHIBIT")
+    client.wait_for("EXHIBIT")
+    watcher = gateway.ssh(options=["-t"], command=["watch", "pdp/hall"])
+    watcher.wait_for("EXHIBIT")
+    client.wait_for("1 watching")
+    watcher.close()
+    wait_until(lambda: "watching" not in client.lines[21], "the count to go")

@@ -1,10 +1,12 @@
 """The ssh front end with real clients: shared connections, breaks and binary streams."""
 
+import ctypes
 import random
 import re
 import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import paramiko
 import pytest
@@ -215,3 +217,18 @@ def test_other_clients_get_a_terminal(start, board, command_of, own, client):
     expect(host, b"hello")
     user.send("\x07q")
     assert user.wait_exit() == 0
+
+
+def test_post_quantum_key_exchanges_come_first_where_libssh_has_them(start):
+    gateway = start()
+    with gateway.connect("ssh").makefile("rwb", 0) as wire:
+        wire.write(b"SSH-2.0-probe\r\n")
+        wire.readline()
+        offered = re.findall(rb"[\w@.,-]*curve25519[\w@.,-]*", wire.read(9999))[0].split(b",")
+    maps = Path(f"/proc/{gateway.process.pid}/maps").read_text()
+    libssh = ctypes.CDLL(re.findall(r"/\S*libssh\.so\S*", maps)[0])
+    libssh.ssh_version.restype = ctypes.c_char_p
+    if libssh.ssh_version(12 << 8):
+        assert offered[:2] == [b"mlkem768x25519-sha256", b"sntrup761x25519-sha512"]
+    else:
+        assert offered[0] == b"curve25519-sha256"

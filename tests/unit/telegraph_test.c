@@ -1,5 +1,7 @@
 #include "protocols/telegraph/block.h"
 #include "protocols/telegraph/receiver.h"
+#include "protocols/telegraph/sender.h"
+#include "protocols/telegraph/transcript.h"
 #include "tests/unit/support.h"
 
 TEST(blocks_and_their_data_are_the_same_however_they_are_cut)
@@ -90,6 +92,67 @@ TEST(what_passes_unseen_is_what_translation_would_give)
     assert_int_equal(passed, 8 * (3 * 127 + 254 + 256));
 }
 
+static void assert_sends(struct sender *sender, uint64_t now_ms, struct span bytes, uint8_t signal)
+{
+    uint8_t storage[256];
+    struct buf out = buf_over(storage, sizeof storage);
+
+    assert_int_equal(sender_take(sender, now_ms, &out), signal);
+    assert_span_equal(buf_span(&out), bytes);
+}
+
+TEST(a_console_gets_its_next_line_or_signal_when_its_answer_is_over)
+{
+    struct sender sender;
+
+    sender_init(&sender, 0);
+    sender.console = true;
+    sender_put(&sender, BYTES("A\r\nB\r\n"));
+    sender_put_signal(&sender, 243);
+    sender_put(&sender, BYTES("C\r\nD\r\n"));
+    assert_sends(&sender, 1000, BYTES("A\r\n"), 0);
+    assert_sends(&sender, 1499, BYTES(""), 0);
+    assert_sends(&sender, 1500, BYTES("B\r\n"), 0);
+    sender_hear(&sender, 1510);
+    sender_hear(&sender, 1600);
+    assert_sends(&sender, 1699, BYTES(""), 0);
+    assert_sends(&sender, 1700, BYTES(""), 243);
+    assert_int_equal(sender_wait_ms(&sender, 1700), 2000);
+    assert_sends(&sender, 3700, BYTES("C\r\n"), 0);
+    sender_hear(&sender, 8650);
+    assert_sends(&sender, 8700, BYTES("D\r\n"), 0);
+    assert_true(sender_is_empty(&sender));
+}
+
+TEST(a_console_never_gets_more_than_150_bytes_in_a_line)
+{
+    for (size_t len = CONSOLE_LINE_MAX - 1; len < CONSOLE_LINE_MAX + 3; len++) {
+        struct buf typed = buf_with_cap(256), sent = buf_with_cap(256);
+        struct sender sender;
+
+        sender_init(&sender, 0);
+        sender.console = true;
+        buf_fill(&typed, 'x', len);
+        buf_append_text(&typed, "\r\n");
+        sender_put(&sender, buf_span(&typed));
+        sender_take(&sender, 0, &sent);
+        assert_int_equal(buf_len(&sent), MIN_OF(len + 2, 150U));
+        assert_int_equal(sender.cut, len > CONSOLE_LINE_MAX);
+        buf_clear(&typed);
+        buf_clear(&sent);
+    }
+}
+
+TEST(a_logout_is_not_over_for_an_until_in_an_earlier_line)
+{
+    struct buf text = buf_with_cap(TRANSCRIPT_MAX);
+
+    buf_append_text(&text, "Last login: Monday\r\nREADY\r\n");
+    assert_span_equal(transcript_for_first_step(&text, "login:"), BYTES("READY\r\n"));
+    assert_span_equal(transcript_for_first_step(&text, "READY"), buf_span(&text));
+    buf_clear(&text);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -97,6 +160,9 @@ int main(void)
         cmocka_unit_test(a_character_takes_ten_bits),
         cmocka_unit_test(above_500_baud_a_slow_control_takes_a_character_more),
         cmocka_unit_test(what_passes_unseen_is_what_translation_would_give),
+        cmocka_unit_test(a_console_gets_its_next_line_or_signal_when_its_answer_is_over),
+        cmocka_unit_test(a_console_never_gets_more_than_150_bytes_in_a_line),
+        cmocka_unit_test(a_logout_is_not_over_for_an_until_in_an_earlier_line),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

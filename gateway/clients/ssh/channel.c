@@ -10,6 +10,7 @@ static int on_data(ssh_session session UNUSED, ssh_channel raw UNUSED, void *dat
 {
     struct session_channel *channel = owner;
 
+    ssh_transport_take_packets(channel->flow.transport);
     if (is_stderr || channel->ended)
         return (int)len;
     return ssh_flow_receive(&channel->flow, span_of(data, len));
@@ -30,7 +31,10 @@ static void on_close(ssh_session session UNUSED, ssh_channel raw UNUSED, void *o
 static void on_signal(ssh_session session UNUSED, ssh_channel raw UNUSED, const char *signal,
                       void *owner)
 {
-    ((struct session_channel *)owner)->interrupts |= strcmp(signal, "INT") == 0;
+    struct session_channel *channel = owner;
+
+    ssh_transport_take_packets(channel->flow.transport);
+    channel->interrupts |= strcmp(signal, "INT") == 0;
 }
 
 struct session_channel *session_channel_open(struct ssh_transport *transport, ssh_message message)

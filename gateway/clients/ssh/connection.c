@@ -225,6 +225,7 @@ static bool open_channel(struct ssh_connection *connection, ssh_message message)
 static int on_request(ssh_session session UNUSED, ssh_message message, void *owner)
 {
     struct ssh_connection *connection = owner;
+    struct ssh_counter_struct unseen = ssh_transport_take_packets(&connection->transport);
 
     if (ssh_message_type(message) == SSH_REQUEST_CHANNEL_OPEN)
         return !open_channel(connection, message);
@@ -232,7 +233,7 @@ static int on_request(ssh_session session UNUSED, ssh_message message, void *own
         return 1;
     LIST_EACH (struct session_channel, channel, &connection->channels, link) {
         if (channel->flow.channel == ssh_message_channel_request_channel(message) &&
-            ssh_requests_grant(&channel->requests, message)) {
+            ssh_requests_grant(&channel->requests, message, unseen)) {
             ssh_message_channel_request_reply_success(message);
             return 0;
         }
@@ -276,6 +277,7 @@ static void step(struct ssh_connection *connection)
 
     transport->again = false;
     transport->seen = transport->socket.in_bytes;
+    ssh_transport_take_packets(transport);
     if (!connection->event)
         exchange_keys(connection);
     if (connection->event && !transport->broken && !connection->logged_in)
@@ -365,7 +367,7 @@ static bool set_up(struct ssh_connection *connection, ssh_bind bind, int fd)
         return false;
     }
     ssh_set_blocking(session, 0);
-    ssh_set_counters(session, &transport->socket, NULL);
+    ssh_set_counters(session, &transport->socket, &transport->packets);
     /* Compressed input could balloon. */
     return ssh_options_set(session, SSH_OPTIONS_COMPRESSION_C_S, "none") == SSH_OK &&
            ssh_options_set(session, SSH_OPTIONS_COMPRESSION_S_C, "none") == SSH_OK;
@@ -380,7 +382,6 @@ void ssh_connection_serve(int fd, struct client *client, ssh_bind bind)
         client_free(client);
         return;
     }
-    ssh_requests_prepare();
     list_init(&connection->channels);
     connection->client = connection->authentication.client = client;
     connection->authentication.transport = &connection->transport;

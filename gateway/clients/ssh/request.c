@@ -1,6 +1,5 @@
 #include "gateway/clients/ssh/request.h"
 
-#include <libssh/callbacks.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -12,21 +11,15 @@
 
 /*
  * libssh hands on a break (RFC 4335) as a request without a name, as it does those of PuTTY's own.
- * Only its log, just before, says which it is.
+ * Its size tells it apart: a client's other requests have a domain in their names. Of the packets
+ * that may have come before it unseen, only window adjustments are allowed for.
  */
-static bool request_is_break;
-
-static void on_libssh_log(int priority UNUSED, const char *function, const char *text,
-                          void *owner UNUSED)
+static bool is_break(struct ssh_counter_struct unseen)
 {
-    if (strcmp(function, "ssh_message_handle_channel_request") == 0)
-        request_is_break = strstr(text, "Received a break channel_request") != NULL;
-}
+    enum { BREAK_SIZE = 1 + 4 + 4 + sizeof "break" - 1 + 1 + 4, WINDOW_ADJUST_SIZE = 1 + 4 + 4 };
 
-void ssh_requests_prepare(void)
-{
-    ssh_set_log_callback(on_libssh_log);
-    ssh_set_log_level(SSH_LOG_PACKET);
+    return unseen.in_packets > 0 &&
+           unseen.in_bytes == BREAK_SIZE + (unseen.in_packets - 1) * WINDOW_ADJUST_SIZE;
 }
 
 static void note_window(struct ssh_requests *requests, ssh_message message)
@@ -63,7 +56,8 @@ static bool start(struct ssh_requests *requests, const char *command)
     return requests->started;
 }
 
-bool ssh_requests_grant(struct ssh_requests *requests, ssh_message message)
+bool ssh_requests_grant(struct ssh_requests *requests, ssh_message message,
+                        struct ssh_counter_struct unseen)
 {
     switch (ssh_message_subtype(message)) {
     case SSH_CHANNEL_REQUEST_PTY:
@@ -82,8 +76,8 @@ bool ssh_requests_grant(struct ssh_requests *requests, ssh_message message)
     case SSH_CHANNEL_REQUEST_EXEC:
         return start(requests, ssh_message_channel_request_command(message));
     case SSH_CHANNEL_REQUEST_UNKNOWN:
-        requests->breaks |= request_is_break;
-        return request_is_break;
+        requests->breaks |= is_break(unseen);
+        return is_break(unseen);
     default:
         return false;
     }

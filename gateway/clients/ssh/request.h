@@ -16,11 +16,9 @@ struct ssh_requests {
     unsigned locale_rank;
 };
 
-/* On the loop's thread, before any request. It may be called again. */
-void ssh_requests_prepare(void);
-
-/* Notes a channel request. False if it is to be refused. */
-bool ssh_requests_grant(struct ssh_requests *requests, ssh_message message);
+/* Notes a channel request, the last of the packets `unseen`. False if it is to be refused. */
+bool ssh_requests_grant(struct ssh_requests *requests, ssh_message message,
+                        struct ssh_counter_struct unseen);
 
 /* The CODE or HOST/NAME of the command `watch`; NULL for anything else. */
 const char *ssh_requests_watch(const struct ssh_requests *requests);

@@ -18,10 +18,11 @@ struct ssh_transport {
     unsigned events;     /* that it is watched for */
     struct timer *timer; /* runs connection.c */
     struct ssh_counter_struct socket;
-    uint64_t seen; /* how much of the socket's input has been acted on */
-    bool broken;   /* hang up without more ado */
-    bool awake;    /* connection.c is at work on it */
-    bool again;    /* and has been given more to do meanwhile */
+    struct ssh_counter_struct packets; /* since a callback or connection.c last looked */
+    uint64_t seen;                     /* how much of the socket's input has been acted on */
+    bool broken;                       /* hang up without more ado */
+    bool awake;                        /* connection.c is at work on it */
+    bool again;                        /* and has been given more to do meanwhile */
 };
 
 static inline void ssh_transport_wake(struct ssh_transport *transport)
@@ -41,4 +42,12 @@ static inline bool ssh_transport_is_full(const struct ssh_transport *transport)
 static inline bool ssh_transport_has_news(const struct ssh_transport *transport)
 {
     return transport->socket.in_bytes != transport->seen || transport->broken;
+}
+
+static inline struct ssh_counter_struct ssh_transport_take_packets(struct ssh_transport *transport)
+{
+    struct ssh_counter_struct packets = transport->packets;
+
+    transport->packets = (struct ssh_counter_struct){0};
+    return packets;
 }

@@ -358,6 +358,12 @@ static void want_input(struct viewer *viewer)
         native_resume_input(native);
 }
 
+/* Only lines can be watched, and their screen has the count. */
+static void audience_changed(struct viewer *viewer)
+{
+    write_lines(viewer, span_of(NULL, 0));
+}
+
 /* A line's last words stay until the user has read them. */
 static void ended(struct viewer *viewer, const char *sentence, bool answered)
 {
@@ -380,7 +386,8 @@ void native_dialogue_init(struct native *native)
                                           .record = write_record,
                                           .notice = notice,
                                           .want_input = want_input,
-                                          .ended = ended};
+                                          .ended = ended,
+                                          .audience_changed = audience_changed};
 
     native->viewer.ops = &OPS;
     native->viewer.window = (struct window){PANEL_COLUMNS, PANEL_ROWS};

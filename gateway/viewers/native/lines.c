@@ -1,5 +1,6 @@
 #include "gateway/viewers/native/lines.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "protocols/es7922/panel_scroll.h"
@@ -8,7 +9,7 @@ enum { HELP_ROW = SCROLL_ROWS, INPUT_AT = (HELP_ROW + 1) * PANEL_COLUMNS + 6 };
 enum { INPUT_WIDTH = PANEL_ROWS * PANEL_COLUMNS - INPUT_AT - 1, INPUT_SIZE = 4 * INPUT_WIDTH };
 enum { TYPED_MAX = 4096, PAINT_MS = 20, CONTROL_BITS = 0x1F, AID_PF5 = 0xF5 };
 
-#define HELP "PF3 Leave  PF7/8 Scroll  PF2 No Enter  PF5 Ctrl+key  PA1 Interrupt  Attn Break"
+#define HELP "PF3 Leave  PF7/8 Scroll  PF2 No Enter  PF5 Ctrl  PA1 Interrupt"
 
 struct native_lines {
     struct native *native;
@@ -30,8 +31,14 @@ static void act_soon(struct native_lines *lines)
 /* It leaves the cursor and what is being typed alone. */
 static void draw_text(struct native_lines *lines, struct panel panel)
 {
-    bool hidden = lines->native->viewer.session && scroll_asks_for_password(&lines->scroll);
+    const struct session *session = lines->native->viewer.session;
+    bool hidden = session && scroll_asks_for_password(&lines->scroll);
+    char audience[sizeof "4294967295 watching"] = "", help[2 * PANEL_COLUMNS];
 
+    if (session && session->watcher_count > 0)
+        snprintf(audience, sizeof audience, "%u watching", session->watcher_count);
+    snprintf(help, sizeof help, HELP "%16s", audience);
+    panel_text(panel, panel_at(HELP_ROW, 1), FIELD_INTENSE, help);
     scroll_draw(&lines->scroll, panel, lines->back);
     panel_field_start(panel, INPUT_AT, FIELD_MODIFIED | (hidden ? FIELD_HIDDEN : 0));
     lines->stale = lines->scroll.alarm = false;
@@ -60,7 +67,6 @@ void lines_show(struct native_lines *lines)
     struct panel panel = output_panel(&out);
 
     panel_begin(panel, true);
-    panel_text(panel, panel_at(HELP_ROW, 1), FIELD_INTENSE, HELP);
     panel_text(panel, INPUT_AT - 5, 0, "===>");
     panel_input(panel, INPUT_AT, INPUT_WIDTH, 0, "");
     panel_cursor(panel, INPUT_AT);
