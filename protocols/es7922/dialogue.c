@@ -58,6 +58,8 @@ void dialogue_write(struct station *station, const struct codepage *page, struct
 {
     uint8_t byte;
 
+    if (text.len > 0)
+        station->answer = ANSWER_SOME;
     text = what_remains(station, text);
     while (span_take_u8(&text, &byte)) {
         if (station->dialogue == DIALOGUE_SSCP_LU)

@@ -368,7 +368,8 @@ static void raise_attention(struct station *station, uint8_t aid)
         screen_erase(&station->screen, station->screen.alternate);
     station->aid = aid;
     station->lock = LOCK_WAIT;
-    station->insert = station->redrawn = false;
+    station->answer = ANSWER_NOTHING;
+    station->insert = false;
 }
 
 bool keyboard_must_wait(const struct station *station, struct stroke stroke)

@@ -191,5 +191,7 @@ unsigned screen_next_input(const struct screen *screen, unsigned address)
 {
     unsigned start = find_input(screen, address);
 
-    return (start < screen->size ? start : find_input(screen, 0)) % screen->size;
+    if (start == screen->size)
+        start = find_input(screen, 0);
+    return start < screen->size ? start : 0;
 }

@@ -75,7 +75,8 @@ static void begin_write(struct station *station, struct span data, bool erased,
         station->format = (struct reply_format){0};
     if (!erased && (wcc & WCC_RESET_MDT))
         reset_modified_tags(&station->screen);
-    station->redrawn |= erased && data.len > 0;
+    if (data.len > 0 && station->answer != ANSWER_NEW_SCREEN)
+        station->answer = erased ? ANSWER_NEW_SCREEN : ANSWER_SOME;
     if (wcc & WCC_ALARM)
         station->alarm = true;
     if (wcc & WCC_RESTORE)

@@ -28,6 +28,9 @@ struct paste {
     bool has_lines;
 };
 
+/* The most that the host has written since the last attention. */
+enum answer { ANSWER_NOTHING, ANSWER_SOME, ANSWER_NEW_SCREEN };
+
 /* See dialogue.h. */
 enum dialogue { DIALOGUE_NONE, DIALOGUE_SSCP_LU, DIALOGUE_NVT };
 
@@ -42,8 +45,8 @@ struct station {
     unsigned line_start;       /* where the operator's part of a dialogue begins */
     struct transfer *transfer; /* NULL unless one is under way */
     bool insert;
-    bool redrawn; /* the host has erased and written the screen since the last attention */
-    bool alarm;   /* whoever sounds it clears it */
+    enum answer answer;
+    bool alarm; /* whoever sounds it clears it */
 };
 
 /* Both are false without memory. The second makes a station of a model, from 2 to 5. */

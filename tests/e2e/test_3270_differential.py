@@ -77,7 +77,9 @@ class Pair:
         if action.startswith(("Key", "Dup", "FieldMark")):
             if self.reference.run("Set(insertMode)") == ["true"]:
                 rest = f"Ebcdic({row},{column},{(rows - row) * columns - column})"
-                return shifts_far or "00" not in " ".join(self.reference.run(rest))
+                codes = " ".join(self.reference.run(rest))
+                # 4.1 inserts into a blank that stands before a null, and 4.3 shifts it.
+                return shifts_far or "00" not in codes or (version() >= (4, 2) and "40 00" in codes)
         return False
 
     def compare_replies(self):

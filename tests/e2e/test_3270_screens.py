@@ -31,7 +31,7 @@ def pasted(text):
 
 
 @pytest.mark.parametrize("model", ["160x62", "300x54"])
-def test_a_large_screen_is_negotiated_described_and_addressed_as_by_s3270(own, start_gateway, model):
+def test_a_large_screen_is_named_described_and_addressed_as_by_s3270(own, start_gateway, model):
     pair = Pair(own, start_gateway, model)
     assert pair.line.terminal_type == pair.reference_line.terminal_type == "IBM-DYNAMIC"
     ours, theirs = query_replies(pair.line), query_replies(pair.reference_line)

@@ -29,8 +29,9 @@ def serve(start_gateway, tmp_path):
     """Every gateway of a test has the same state folder."""
     def start(host, top={}, **settings):
         entry = host.host(**{"terminals": ONE_DEVICE, **settings})
-        return start_gateway({"listeners": TELNET, "state_dir": tmp_path / "state", **top, "hosts": {
-            "mvs": {key: value for key, value in entry.items() if value is not None}}})
+        hosts = {"mvs": {key: value for key, value in entry.items() if value is not None}}
+        return start_gateway({"listeners": TELNET, "state_dir": tmp_path / "state", "hosts": hosts,
+                              **top})
 
     return start
 
@@ -111,6 +112,28 @@ def test_after_a_crash_every_device_that_a_pool_has_had_in_use_is_logged_out(ser
     wait_until(lambda: not tso.lines, "the host to free its devices")
     serve(tso, logout=LOGOUT, terminals=None).wait_for_event("logout_done", count=2)
     assert tso.states == {"0": "logon", "1": "logon"}
+
+
+def test_a_newcomer_to_a_pool_does_not_get_the_device_of_a_lost_connection(serve, tso):
+    gateway = serve(tso, logout=LOGOUT, terminals=None)
+    terminal = edit(gateway)
+    tso.lines["0"].socket.shutdown(2)
+    terminal.wait_for("hung up")
+    newcomer = gateway.socket()
+    newcomer.wait_for(lambda: "busy" in newcomer.text or "Logon" in newcomer.text)
+    gateway.wait_for_event("logout_done")
+    assert b"EDIT" not in newcomer.raw
+
+
+def test_a_logout_that_cannot_be_noted_at_first_is_noted_when_it_can(serve, tso, tmp_path):
+    (tmp_path / "state").mkdir(mode=0o700)
+    (tmp_path / "state/logouts").touch()
+    gateway = serve(tso, logout=LOGOUT)
+    edit(gateway)
+    gateway.wait_for_event("logout_not_noted")
+    (tmp_path / "state/logouts").unlink()
+    crash(gateway, tmp_path, "0700\n")
+    assert len(gateway.events("logout_not_noted")) == 1
 
 
 def test_a_logout_that_fails_blocks_the_terminal_across_a_restart_until_unblock(serve, tso):
@@ -203,7 +226,8 @@ def test_a_host_that_is_down_or_turns_the_terminal_away_is_owed_nothing(serve, o
 
 
 def test_a_rows_script_wins(serve, tso):
-    rows = [{"device": "0700", "logon": False, "logout": {"until": "EDIT", "rules": {"key": "PA1"}}}]
+    rows = [{"device": "0700", "logon": False,
+             "logout": {"until": "EDIT", "rules": {"key": "PA1"}}}]
     gateway = serve(tso, logon=LOGON, logout=LOGOUT, terminals=rows)
     edit(gateway).close()
     gateway.wait_for_event("logout_done")

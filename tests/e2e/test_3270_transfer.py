@@ -343,7 +343,8 @@ def test_a_logout_first_cancels_the_transfer_that_its_user_has_left(open_seat, t
     assert seat.host.outcomes == [indfile.CANCELLED] and seat.host.commands[1:] == ["LOGOFF"]
 
 
-@pytest.mark.parametrize("first", [h.W + h.KEEP_LOCKED, h.W + h.KEEP_LOCKED + h.ebcdic("...")])
+@pytest.mark.parametrize("first", [h.W + h.KEEP_LOCKED, h.W + h.KEEP_LOCKED + h.ebcdic("..."),
+                                   h.W + h.RESTORE], ids=["empty", "partial", "unlocking"])
 def test_type_until_is_not_satisfied_by_the_last_answer(open_seat, first):
     host = h.Host3270(h.form("IEE136I OLD"))
     seat, line = open_seat(host), host.accept()

@@ -111,7 +111,8 @@ static void watch(struct command_run *run)
         run->done = true;
     } else if (instruction->until[0] && !run->was_shown) {
         run->done = answered && shown;
-    } else if (answered && !display_host_has_keyboard(run->display)) {
+    } else if (answered && !display_host_has_keyboard(run->display) &&
+               (!instruction->until[0] || run->display->station.answer != ANSWER_NOTHING)) {
         run->done = display_is_past(run->display, run->heard_ms + QUIET_MS);
     }
 }

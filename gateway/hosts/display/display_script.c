@@ -10,6 +10,8 @@
 
 /* Some hosts draw a whole screen and leave it to the operator to press Reset. */
 enum { LOCKED_PATIENCE_MS = 3000 };
+/* Others free the keyboard first, and write afterwards. */
+enum { EMPTY_PATIENCE_MS = 600 };
 enum { TEXT_SIZE = 3 * SCREEN_CELLS_MAX + 1 };
 
 /*
@@ -188,17 +190,20 @@ void display_script_note_output(struct display *display)
 static bool has_answered(struct display *display)
 {
     const struct station *station = &display->station;
+    uint64_t heard_ms = display->script.heard_ms;
+    bool is_new = station->answer == ANSWER_NEW_SCREEN;
     bool cancelling = display->stage == DISPLAY_LOGGING_OUT && display->run;
 
     if (!display->script.heard || display_is_halted(display) || cancelling)
         return false;
+    if (!display_host_has_keyboard(display))
+        return station->answer != ANSWER_NOTHING ||
+               display_is_past(display, heard_ms + EMPTY_PATIENCE_MS);
     if (station->lock != LOCK_SYSTEM)
-        return !display_host_has_keyboard(display);
-    if ((display->script.stepped || station->redrawn) &&
-        holds(display, display->script.script->until))
+        return false;
+    if ((display->script.stepped || is_new) && holds(display, display->script.script->until))
         return true;
-    return station->redrawn &&
-           display_is_past(display, display->script.heard_ms + LOCKED_PATIENCE_MS);
+    return is_new && display_is_past(display, heard_ms + LOCKED_PATIENCE_MS);
 }
 
 void display_script_advance(struct display *display)

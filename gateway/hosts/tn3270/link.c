@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #include "gateway/config/tn3270.h"
 #include "gateway/hosts/display/logouts.h"
@@ -288,6 +289,17 @@ static struct link *link_new(struct terminal *terminal, struct window window,
     return link;
 }
 
+/* Where the host picks the device, a newcomer would be given the one that a logout is dialling for.
+ */
+static bool would_outrun_a_logout(const struct link *newcomer)
+{
+    LIST_EACH (struct link, link, &links_of(newcomer)->logging_out, in_links)
+        if (!link->display.connected &&
+            strcasecmp(link->display.terminal->label, newcomer->display.terminal->label) == 0)
+            return true;
+    return false;
+}
+
 struct link *link_open(struct session *session)
 {
     const struct scripts *scripts = terminal_scripts(session->terminal);
@@ -300,7 +312,10 @@ struct link *link_open(struct session *session)
         link_free(link);
         return NULL;
     }
-    if (scripts->logout)
+    if (would_outrun_a_logout(link))
+        session_end(session, "%s is busy logging a terminal out. Try again in a moment.",
+                    session->config->name);
+    else if (scripts->logout)
         logouts_note(links_of(link)->owed, session->terminal);
     return link;
 }

@@ -199,8 +199,8 @@ class IndFileHost(h.Host3270):
                 prompt = h.form(said + " READY", width=150)
                 command = "".join(h.parse_reply(line.ask(prompt)).texts).strip()
                 self.commands.append(command)
-                call = re.fullmatch(r"IND\$FILE (GET|PUT) (.+?)(( \(?(ASCII|BINARY|RECFM|LRECL).*)?)",
-                                    command)
+                call = re.fullmatch(
+                    r"IND\$FILE (GET|PUT) (.+?)(( \(?(ASCII|BINARY|RECFM|LRECL).*)?)", command)
                 if call and self.installed:
                     self.outcomes.append(self._transfer(line, *call.group(1, 2, 3)))
                     said = self.outcomes[-1]
