@@ -118,7 +118,7 @@ def test_a_line_shows_both_banners_and_does_not_wait(start_gateway, board):
     assert terminal.lines[:2] == ["Rules", "Hint"]
 
 
-def test_wall_reaches_a_menu_a_screen_and_a_line_and_outlasts_a_new_screen(start_gateway, mvs, board):
+def test_wall_reaches_a_menu_a_line_and_a_screen_that_then_changes(start_gateway, mvs, board):
     gateway = start_gateway({"hosts": {"mvs": mvs.host(), "unix": line_host(board)}})
     menu, screen, line = (arrive(gateway, MENU) for _ in range(3))
     screen.send("mvs\r")

@@ -117,12 +117,12 @@ def gateway(start_gateway, mvs):
     ("screen", rb"\t|\x1b\[\d*[gtX]|\x1b\]|9\dm"),
     ("vt100", rb"\t|[\x80-\xff]|\x1b\[[\d;]*[gtX]|\x1b\]|\?(25|1049|2004)|[34]\dm"),
 ])
-def test_no_tab_stop_is_touched_and_nothing_that_the_type_lacks_is_sent(gateway, mvs, term, unknown):
+def test_no_tab_stop_is_touched_and_nothing_unknown_is_sent(gateway, mvs, term, unknown):
     terminal = gateway.socket(term=term)
     terminal.wait_for("READY")
     line = mvs.accept()
     for page in range(8):
-        rows = (f"{page * 23 + row:08}          MVC{' ' * row}R{page}".ljust(80) for row in range(23))
+        rows = (f"{page * 23 + n:08}          MVC{' ' * n}R{page}".ljust(80) for n in range(23))
         line.send(h.EW + h.RESTORE + h.ebcdic("".join(rows)))
         terminal.wait_for(f"{page * 23 + 22:08}")
     terminal.send("\x07q")
@@ -153,7 +153,8 @@ def test_an_old_terminal_gets_only_its_own_sequences_in_menus_and_screens(
 
 
 @pytest.mark.parametrize("term, keys, aid", [
-    ("adm3a", ["\x1b3"], h.PF[3]), ("adm3a", ["\x1b", "0"], h.PF[10]), ("vt52", ["\x1b#"], h.PF[15]),
+    ("adm3a", ["\x1b3"], h.PF[3]), ("adm3a", ["\x1b", "0"], h.PF[10]),
+    ("vt52", ["\x1b#"], h.PF[15]),
     ("vt52", ["\x1bQ"], h.PF[2]), ("vt52", ["\x1b,"], h.PA1), ("vt100", ["\x1bOt"], h.PF[5]),
     ("vt100", ["\x1b="], h.PF[12]), ("wy50", ["\x01", "C\r"], h.PF[4]), ("xterm", ["\x1b1"], h.PA1),
     ("nsterm", ["\x1b[25~"], h.PF[17]), ("linux", ["\x1b[25~"], h.PF[13]),
@@ -177,8 +178,8 @@ def test_the_arrows_of_an_adm3a_move_the_cursor(gateway):
 def test_putty_is_known_by_its_banner(own, gateway, mvs, tmp_path):
     ip, port = gateway.address("ssh")
     key = gateway.wait_for_event("listening", "ssh on").split()[-1]
-    plink = own(PtyTerminal(["plink", "-batch", "-t", "-hostkey", key, "-P", str(port), f"mvs@{ip}"],
-                            env={"HOME": str(tmp_path)}))
+    command = ["plink", "-batch", "-t", "-hostkey", key, "-P", str(port), f"mvs@{ip}"]
+    plink = own(PtyTerminal(command, env={"HOME": str(tmp_path)}))
     plink.wait_for("READY")
     plink.send("\x1b[25~")
     assert mvs.accept().receive()[0] == h.PF[15]

@@ -35,7 +35,8 @@ def sit(own, start_gateway):
 def test_typing_on_a_protected_screen_names_the_state_and_a_way_on(sit, key, aid):
     terminal, line = sit(LOGO)
     terminal.send("a")
-    terminal.wait_for(lambda: "X Protected" in terminal.lines[23] and "Ctrl+G" in terminal.lines[23])
+    terminal.wait_for(lambda: "X Protected" in terminal.lines[23])
+    assert "Ctrl+G" in terminal.lines[23]
     terminal.send(key)
     assert line.receive()[0] == aid
     line.send(LOGO)
@@ -49,7 +50,8 @@ def test_keys_that_wait_for_the_host_show_the_state_for_a_moment(sit):
     terminal.wait_for(lambda: terminal.lines[23] == "BOTTOM")
 
 
-@pytest.mark.parametrize("term, cells", [("xterm", [(0, 1)]), ("screen", [(0, 1), (9, 79), (23, 79)])])
+@pytest.mark.parametrize("term, cells",
+                         [("xterm", [(0, 1)]), ("screen", [(0, 1), (9, 79), (23, 79)])])
 def test_a_screen_has_its_own_dark_ground_until_it_is_left(sit, term, cells):
     terminal, line = sit(h.EW + h.RESTORE + h.sfe({h.FOREGROUND: 0xF6}) + h.ebcdic("YELLOW"),
                          window=(80, 30), term=term)

@@ -46,7 +46,8 @@ TEST(every_entry_of_the_system_can_be_spoken)
                 type, 9600,
                 BYTES("\033[H\033[J\033[24;70H\033[1;4;7;32;40m┌\033[3C\033[K\033[m\r\n#"), false);
 
-            assert_int_equal(out.data[out.len - 1], '#');
+            span_split(&out, out.len - 1);
+            assert_span_equal(out, BYTES("#"));
         }
         termtype_free(type);
     }

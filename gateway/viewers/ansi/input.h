@@ -41,7 +41,7 @@ void input_release(struct input *input);
 void input_receive(struct ansi_viewer *ansi, struct span bytes);
 
 /* For the viewer's timer. */
-void input_on_timer(void *ansi);
+void input_on_timer(void *owner);
 
 /* What was turned down may be taken now. */
 void input_resume(struct ansi_viewer *ansi);

@@ -8,7 +8,7 @@
 #include "protocols/es7922/station.h"
 
 enum {
-    MESSAGE_LEAST_MS = 3000, /* before a key takes it away, since the user may be typing */
+    MESSAGE_LEAST_MS = 3000, /* if the user types, who may not have seen it yet */
     MESSAGE_MOST_MS = 60000,
     STATE_MS = 3000,
     STATE_DELAY_MS = 1000, /* most hosts have answered by then */
@@ -25,7 +25,7 @@ static uint64_t earlier(uint64_t a, uint64_t b)
 static void schedule(struct ansi_viewer *ansi)
 {
     struct overlay *overlay = &ansi->overlay;
-    uint64_t due = earlier(overlay->message ? overlay->message_ms + MESSAGE_MOST_MS : 0,
+    uint64_t due = earlier(overlay->message ? overlay->message_ends_ms : 0,
                            earlier(overlay->state_ms, overlay->mark_ms));
 
     if (due && !overlay->timer)
@@ -74,6 +74,7 @@ void overlay_tell(struct ansi_viewer *ansi, const char *message, bool drawn)
     free(ansi->overlay.message);
     ansi->overlay.message = strdup(text);
     ansi->overlay.message_ms = timer_now_ms();
+    ansi->overlay.message_ends_ms = timer_now_ms() + MESSAGE_MOST_MS;
     ansi->stale = true;
     repaint(ansi);
     schedule(ansi);
@@ -108,8 +109,7 @@ void overlay_keys_done(struct ansi_viewer *ansi)
 {
     const struct session *session = faced_session(ansi);
 
-    if (ansi->overlay.message && timer_now_ms() - ansi->overlay.message_ms >= MESSAGE_LEAST_MS)
-        drop_message(ansi);
+    ansi->overlay.message_ends_ms = ansi->overlay.message_ms + MESSAGE_LEAST_MS;
     if (session && session->screen && !ansi->painted.viewport.has_status)
         explain_keyboard(ansi, session);
     schedule(ansi);
@@ -189,7 +189,7 @@ static void on_timer(void *owner)
     struct overlay *overlay = &ansi->overlay;
     uint64_t now = timer_now_ms();
 
-    if (overlay->message && now >= overlay->message_ms + MESSAGE_MOST_MS)
+    if (overlay->message && now >= overlay->message_ends_ms)
         drop_message(ansi);
     if (overlay->state_ms && now >= overlay->state_ms)
         show_state(ansi, !ansi->painted.shows_state && keys_wait(ansi));

@@ -12,7 +12,7 @@ struct ansi_viewer;
 struct overlay {
     struct timer *timer; /* made when it is first needed */
     char *message;
-    uint64_t message_ms;            /* when it came */
+    uint64_t message_ms, message_ends_ms;
     uint64_t state_ms;              /* when the state is to appear or, if it shows, to go */
     uint64_t mark_ms;               /* when the number of watchers is to be written again */
     unsigned watchers, lines_since; /* as last said on a line, and how far that has scrolled */
