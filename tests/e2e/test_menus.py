@@ -60,6 +60,12 @@ def test_ctrl_g_gets_past_any_number_of_waiting_keys(start_gateway, mvs, count):
     terminal.wait_for("Quit", timeout=30)
 
 
+def test_ctrl_g_gets_past_a_paste_to_a_slow_line(start_gateway, board):
+    user = seat(start_gateway({"hosts": {"unix": line_host(board, baud=110)}}))
+    user.send("x" * 200_000 + "\x07")
+    user.wait_for("Quit")
+
+
 def test_numbers_stay_when_a_reload_adds_and_removes_hosts(start_gateway, mvs, vm):
     gateway = start_gateway({"hosts": {"old": mvs.host(), "vm": vm.host()}})
     terminal = arrive(gateway, MENU)

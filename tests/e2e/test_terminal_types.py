@@ -217,6 +217,7 @@ def test_ssh_s_locale_decides_the_character_set_and_else_the_type(
 def test_a_listener_s_term_and_charset_win_in_both_directions(start_gateway, own):
     host = own(h.Host3270(h.form("") + h.sba(0, 1) + b"\xb9\xbf"))
     gateway = start_gateway({"listeners": [{**TELNET[0], "term": "vt52", "charset": "koi8r"}],
+                             "confine": True,
                              "hosts": {"es": host.host(codepage="dkoi")}})
     terminal = gateway.socket()
     terminal.wait_for(lambda: "АГ".encode("koi8-r") in terminal.raw)

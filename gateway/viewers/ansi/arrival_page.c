@@ -92,7 +92,8 @@ static enum page_name enter_session(struct ansi_viewer *ansi)
     }
     overlay_enter(&ansi->overlay);
     if (!ansi->mouse_chosen)
-        ansi->mouse = config_mouse(session->config, ansi->viewer.client->user);
+        ansi->mouse =
+            !is_watching(ansi) && config_mouse(session->config, ansi->viewer.client->user);
     if (greet(ansi, is_new ? session->config->banner : NULL) && is_new && is_full_screen(session))
         return ask_to_go_on(ansi);
     if (!is_full_screen(session) && !ansi->console.binary)

@@ -1,9 +1,7 @@
 #include "gateway/viewers/ansi/destination.h"
 
 #include "gateway/session/watch.h"
-
-/* Each session costs lines in the log and a call to a host. Past a burst, four a second begin. */
-enum { OPENING_MS = 250, OPENING_BURST = 10 };
+#include "gateway/viewers/ansi/pace.h"
 
 static enum page_name refuse(struct ansi_viewer *ansi)
 {
@@ -15,16 +13,8 @@ static enum page_name refuse(struct ansi_viewer *ansi)
 
 static enum page_name opened(struct ansi_viewer *ansi)
 {
-    ansi->opening_ms = MAX_OF(ansi->opening_ms, timer_now_ms()) + OPENING_MS;
+    pace_count_step(ansi);
     return ansi->viewer.session ? PAGE_ENTRY : PAGE_INTERMISSION;
-}
-
-bool destination_must_wait(struct ansi_viewer *ansi)
-{
-    if (ansi->opening_ms <= timer_now_ms() + OPENING_BURST * OPENING_MS)
-        return false;
-    viewer_wake(ansi, OPENING_MS);
-    return true;
 }
 
 enum page_name destination_enter(struct ansi_viewer *ansi, const struct choice *choice)

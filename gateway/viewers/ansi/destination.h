@@ -8,8 +8,5 @@ enum page_name destination_enter(struct ansi_viewer *ansi, const struct choice *
 enum page_name destination_enter_named(struct ansi_viewer *ansi, const char *target);
 enum page_name destination_watch(struct ansi_viewer *ansi, const char *what);
 
-/* Whether the client must wait before it begins another session. If so, it will be woken. */
-bool destination_must_wait(struct ansi_viewer *ansi);
-
 /* Ends the session or the watching, and goes to the menu. */
 enum page_name destination_leave(struct ansi_viewer *ansi, const char *why);

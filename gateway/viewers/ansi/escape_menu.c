@@ -1,6 +1,7 @@
 /* The gateway's own menu, behind Ctrl+G. A watcher may come here without a session. */
 #include "gateway/session/watch.h"
 #include "gateway/viewers/ansi/destination.h"
+#include "gateway/viewers/ansi/pace.h"
 #include "gateway/viewers/paint/status_row.h"
 
 enum { FIRST_ROW = 3 };
@@ -209,6 +210,8 @@ static enum page_name on_key(struct ansi_viewer *ansi, const struct key *key)
         return send_ctrl_g(ansi);
     if (index < count && !is_offered(ansi, items[index]))
         return PAGE_ESCAPE;
+    if (index < count && items[index]->page == PAGE_SHARE && pace_must_wait(ansi))
+        return PAGE_BUSY;
     if (index < count)
         return items[index]->choose ? items[index]->choose(ansi) : items[index]->page;
     if (count > 0 && (key->code == KEY_UP || key->code == KEY_DOWN))

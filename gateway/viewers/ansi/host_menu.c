@@ -7,6 +7,7 @@
 #include <strings.h>
 
 #include "gateway/viewers/ansi/destination.h"
+#include "gateway/viewers/ansi/pace.h"
 #include "protocols/ansi/wrap.h"
 
 enum { FIRST_ROW = 3, ROWS_AROUND = 7, ROWS_LEAST = 8 };
@@ -288,7 +289,7 @@ static void move(struct ansi_viewer *ansi, bool up)
 
 static enum page_name on_key(struct ansi_viewer *ansi, const struct key *key)
 {
-    if ((key->code == KEY_ENTER || key->code == KEY_CLICK) && destination_must_wait(ansi))
+    if ((key->code == KEY_ENTER || key->code == KEY_CLICK) && pace_must_wait(ansi))
         return PAGE_BUSY;
     if (key->code == KEY_ENTER)
         return on_enter(ansi);

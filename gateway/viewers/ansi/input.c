@@ -195,9 +195,10 @@ static bool is_full(const struct ansi_viewer *ansi)
     return buf_len(&ansi->input.backlog) >= BACKLOG_PAUSE + (may_read_ahead ? READ_AHEAD_MAX : 0);
 }
 
+/* A pipe has nobody at it who could want the menu, and so loses nothing. */
 static bool is_dead(const struct ansi_viewer *ansi)
 {
-    return is_stuck(ansi) && timer_now_ms() - ansi->input.taken_ms >= DEAD_MS;
+    return is_stuck(ansi) && !ansi->is_pipe && timer_now_ms() - ansi->input.taken_ms >= DEAD_MS;
 }
 
 /* Takes from `bytes` up to a Ctrl+G, and if there is one forgets all that waits before it. */
@@ -252,7 +253,9 @@ static uint64_t patience_ms(const struct ansi_viewer *ansi)
     if (input->stalled && input->waiting_ms && !is_stuck(ansi))
         return input->waiting_ms + STUCK_MS - now;
     if (input->stalled)
-        return input->waiting_ms && input->paused ? input->taken_ms + DEAD_MS - now : 0;
+        return input->waiting_ms && input->paused && !ansi->is_pipe
+                   ? input->taken_ms + DEAD_MS - now
+                   : 0;
     if (input->spent >= INPUT_BUDGET)
         return NEXT_TURN_MS;
     return has_waiting(input) ? RAW_PATIENCE_MS : key_decode_patience_ms(&input->decoder);

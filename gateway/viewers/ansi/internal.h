@@ -31,7 +31,7 @@ struct ansi_viewer {
     struct input input;
     struct timer *timer; /* runs the input, and wakes the page */
     char *watch;         /* what the client has come to watch, until it does */
-    uint64_t opening_ms; /* until when the sessions that it has begun count against it */
+    uint64_t paced_ms;   /* see pace.h */
     bool has_menu;       /* a session that ends leads to the host menu */
     bool greeted;        /* it has been shown the gateway's banner */
     bool is_pipe;        /* the client has no terminal, and a second stream for messages */

@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "gateway/session/watch.h"
-#include "gateway/viewers/ansi/internal.h"
+#include "gateway/viewers/ansi/pace.h"
 
 enum { ROWS_BELOW = 7 };
 
@@ -109,7 +109,6 @@ static void draw(struct ansi_viewer *ansi, struct buf *out)
 
 static enum page_name lend(struct ansi_viewer *ansi)
 {
-    ansi->input.spent += INPUT_COST_OF_PAGE;
     if (ansi->selected && share_lend_keyboard(ansi->viewer.session, ansi->selected))
         return PAGE_SESSION;
     snprintf(ansi->message, sizeof ansi->message, "That watcher is not there.");
@@ -145,6 +144,7 @@ static enum page_name on_key(struct ansi_viewer *ansi, const struct key *key)
 
 static enum page_name start_sharing(struct ansi_viewer *ansi)
 {
+    pace_count_step(ansi);
     if (share_start(ansi->viewer.session)) {
         select_place(ansi, 0);
         return PAGE_SAME;

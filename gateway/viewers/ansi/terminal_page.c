@@ -1,7 +1,7 @@
 /* The wait for the terminal's terminfo entry, and the page on which the user names another. */
 #include <stdio.h>
 
-#include "gateway/viewers/ansi/internal.h"
+#include "gateway/viewers/ansi/pace.h"
 
 /* Past this, a disk that hangs costs the client only its own type. */
 enum { SEARCH_PATIENCE_MS = 2000 };
@@ -73,6 +73,9 @@ static enum page_name on_answer(struct ansi_viewer *ansi)
         ansi->terminal.charset_by_type = false;
         return change_to(ansi, console_type(&ansi->console));
     }
+    if (pace_must_wait(ansi))
+        return PAGE_BUSY;
+    pace_count_step(ansi);
     ansi->selected = true;
     terminal_search(ansi, ansi->prompt.text);
     return on_search_over(ansi);

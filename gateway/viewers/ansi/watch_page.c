@@ -1,6 +1,7 @@
 /* The question of what to watch, and what a watcher sees between the sessions of a row. */
 #include "gateway/session/watch.h"
 #include "gateway/viewers/ansi/destination.h"
+#include "gateway/viewers/ansi/pace.h"
 
 enum { FIRST_ROW = 3, ROWS_AROUND = 8 };
 
@@ -50,7 +51,7 @@ static enum page_name on_key(struct ansi_viewer *ansi, const struct key *key)
         prompt_edit(&ansi->prompt, key);
         return PAGE_SAME;
     }
-    if (destination_must_wait(ansi))
+    if (pace_must_wait(ansi))
         return PAGE_BUSY;
     enum page_name next = destination_watch(ansi, ansi->prompt.text);
 
