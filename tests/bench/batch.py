@@ -14,12 +14,15 @@ PAGES, ROWS, COLUMNS = 1000, 66, 132
 SECONDS, MEGABYTES = 3, 50
 
 
+def line(choose: random.Random) -> str:
+    """Every column is printed, no line is like another, and one in ten is Russian."""
+    letters = "АБВГДЕЖЗИКЛМНОПРСТУФЭЮЯ" if choose.random() < .1 else string.ascii_uppercase
+    return "".join(choose.choices(letters + string.digits + " ,.*", k=COLUMNS - 1)) + "|\n"
+
+
 def listing() -> str:
-    """Every column is printed, and no line is like another."""
-    choose = random.Random(1).choices
-    signs = string.ascii_uppercase + string.digits + "ЖЯЮБ ,.*"
-    return "\f".join("".join("".join(choose(signs, k=COLUMNS - 1)) + "|\n" for _ in range(ROWS))
-                     for _ in range(PAGES))
+    choose = random.Random(1)
+    return "\f".join("".join(line(choose) for _ in range(ROWS)) for _ in range(PAGES))
 
 
 def peak_megabytes(pid: int) -> float:

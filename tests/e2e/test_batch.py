@@ -239,7 +239,8 @@ def test_decks_are_read_as_editors_save_them(room, reader):
 def test_a_bad_deck_or_command_is_refused_before_any_card_is_sent(room, reader):
     for cards, complaint in [(deck("A", *["OK"] * 5000, "X" * 81), "line 5002"),
                              (deck("A", "AB Ж"), "line 2, column 4"), ("", "no cards"),
-                             (b"//A JOB\n\xff\n", "line 2"), (deck("A") * 65, "more than 64 jobs")]:
+                             (b"//A JOB\n\xff\n", "line 2"), (deck("A") * 65, "more than 64 jobs"),
+                             (deck("A") + "\n" * 200000, "more than 200000 cards")]:
         assert complaint in room.refused("anna", "submit", cards)
     for line in ["submit hello.jcl", "submit --pdf --no-wait", "listing", "listing 1x",
                  "listing 1 --pdf --delete", "listings --pdf"]:

@@ -35,15 +35,19 @@ struct pdf {
 /* It is loaded for the first PDF, and kept. cairo locks it between threads. */
 static FT_Library freetype;
 static cairo_font_face_t *font;
+static uint16_t glyphs[UINT16_MAX + 1]; /* by character; 0 for none */
 
 static void load_font(void)
 {
     FT_Long size = (FT_Long)((uintptr_t)listing_font_end - (uintptr_t)listing_font);
     FT_Face face;
 
-    if (FT_Init_FreeType(&freetype) == 0 &&
-        FT_New_Memory_Face(freetype, listing_font, size, 0, &face) == 0)
-        font = cairo_ft_font_face_create_for_ft_face(face, FT_LOAD_NO_HINTING);
+    if (FT_Init_FreeType(&freetype) != 0 ||
+        FT_New_Memory_Face(freetype, listing_font, size, 0, &face) != 0)
+        return;
+    for (FT_ULong code = 0; code < COUNT_OF(glyphs); code++)
+        glyphs[code] = (uint16_t)FT_Get_Char_Index(face, code);
+    font = cairo_ft_font_face_create_for_ft_face(face, FT_LOAD_NO_HINTING);
 }
 
 static void draw_bars(cairo_t *cairo)
@@ -91,23 +95,21 @@ static void draw_paper(cairo_t *cairo)
     cairo_restore(cairo);
 }
 
+static unsigned long glyph_of(uint32_t code)
+{
+    return code < COUNT_OF(glyphs) && glyphs[code] != 0 ? glyphs[code] : glyphs[UNICODE_REPLACEMENT];
+}
+
 static void draw_run(cairo_t *cairo, const struct paper_run *run)
 {
-    char storage[4 * PAPER_COLUMNS + 1];
-    struct buf text = buf_over(storage, sizeof storage);
+    double left = (WIDTH - PAPER_COLUMNS * COLUMN) / 2, y = run->row * ROW + BASELINE;
+    cairo_glyph_t line[PAPER_COLUMNS];
     struct span rest = run->text;
-    uint32_t code;
+    unsigned count = 0;
 
-    /* cairo gives up on the whole file at a character that Unicode sets aside. */
-    for (size_t i = 0; i < PAPER_COLUMNS && utf8_take(&rest, &code); i++) {
-        bool aside = (code & 0xFFFE) == 0xFFFE || (code >= 0xFDD0 && code <= 0xFDEF);
-
-        utf8_append(&text, aside ? UNICODE_REPLACEMENT : code);
-    }
-    buf_append_u8(&text, '\0');
-    cairo_move_to(cairo, (WIDTH - PAPER_COLUMNS * COLUMN) / 2 + run->column * COLUMN,
-                  run->row * ROW + BASELINE);
-    cairo_show_text(cairo, storage);
+    for (uint32_t code; count < PAPER_COLUMNS && utf8_take(&rest, &code); count++)
+        line[count] = (cairo_glyph_t){glyph_of(code), left + (run->column + count) * COLUMN, y};
+    cairo_show_glyphs(cairo, line, (int)count);
 }
 
 static cairo_status_t on_write(void *out, const unsigned char *data, unsigned len)

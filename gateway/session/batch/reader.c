@@ -311,6 +311,8 @@ void deck_punch(struct deck *deck, struct span line)
         settle(deck, DECK_IS_REFUSED, "line %zu, %s", deck->card_count, fault);
     else if (!punched || buf_failed(&deck->cards))
         settle(deck, DECK_IS_REFUSED, "it is over %d MB", DECK_BYTES_MAX / (1024 * 1024));
+    else if (deck->card_count > DECK_CARDS_MAX)
+        settle(deck, DECK_IS_REFUSED, "it has more than %d cards", DECK_CARDS_MAX);
     else if (deck_bytes > DECK_BYTES_OF_ALL_MAX)
         settle(deck, DECK_IS_REFUSED, "too many cards are waiting; try again later");
 }
