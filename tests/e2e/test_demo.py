@@ -1,6 +1,5 @@
 """scripts/demo does what it tells the user."""
 
-import re
 import shlex
 import socket
 import subprocess
@@ -10,7 +9,6 @@ import pytest
 
 from support.clients import ssh_command
 from support.demo import DEMO, READY, Demo
-from support.gateway import run_termgate
 from support.hercules import LOGO, ZZSA_STARTING, reach_primary_menu, wait_idle
 from support.system import LOOPBACK, ROOT, has_ipv6, wait_until
 from support.terminal import PtyTerminal
@@ -89,10 +87,37 @@ def test_the_advice_submits_a_deck_and_gets_its_listing(demo, own):
     assert (ROOT / deck).read_text() in "".join(f"{line.rstrip()}\n" for line in client.lines)
 
 
-def test_its_host_key_is_not_remembered_for_the_port_of_a_real_gateway():
-    defaults = re.findall(r"default (\d+)", subprocess.check_output([DEMO, "--help"], text=True))
-    real = re.findall(r"ssh on port (\d+)", run_termgate("serve", "--help").stdout)
-    assert real and real[0] not in defaults
+def check_host_key(port, known_hosts, strict):
+    """Has ssh connect, and fail if it complains of the host key."""
+    options = [f"-oUserKnownHostsFile={known_hosts}", "-oHostKeyAlias=localhost",
+               f"-oStrictHostKeyChecking={'yes' if strict else 'accept-new'}"]
+    result = subprocess.run([*ssh_command(LOOPBACK, port, "mvs", options=options), "help"],
+                            stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+
+
+@pytest.mark.parametrize("first", ["demo", "serve", "older demo"])
+def test_ssh_sees_one_host_key_on_the_way_to_a_real_gateway(own, start_gateway, tmp_path, first):
+    def gateway(state_dir):
+        return start_gateway({"listeners": [{"protocol": "ssh", "auth": "none"}],
+                              "hosts": {"mvs": {"type": "tn3270", "address": "127.0.0.1:1"}},
+                              "state_dir": tmp_path / state_dir})
+
+    def demo():
+        started = own(Demo(tmp_path))
+        started.wait_for(READY)
+        return started.ports["ssh"].number
+
+    def serve():
+        """With the state folder of `serve URL`, whose ports are fixed."""
+        return gateway("home/termgate").address("ssh")[1]
+
+    if first == "older demo":
+        older = gateway("state")
+        check_host_key(older.address("ssh")[1], tmp_path / "known_hosts", strict=False)
+        older.stop()
+    for n, start in enumerate([serve, demo] if first == "serve" else [demo, serve]):
+        check_host_key(start(), tmp_path / "known_hosts", strict=n > 0 or first == "older demo")
 
 
 @pytest.mark.skipif(not has_ipv6(), reason="this machine has no ::1")

@@ -1,6 +1,5 @@
 #include "gateway/session/batch/claim.h"
 
-#include <stdlib.h>
 #include <strings.h>
 
 #include "gateway/net/timer.h"
@@ -11,41 +10,29 @@
 enum { CLAIM_SECONDS = CLAIM_HOURS * 60 * 60, SAME_JOB_SECONDS = 300 };
 
 /* Oldest first. */
-static struct list claims = LIST_EMPTY_AT(claims);
+static struct claim claims[CLAIMS_MAX];
 static size_t count;
 
-static void drop(struct claim *claim)
+static void drop(size_t index)
 {
-    list_remove(&claim->link);
-    free(claim);
     count--;
+    memmove(&claims[index], &claims[index + 1], (count - index) * sizeof *claims);
 }
 
 static void drop_expired(void)
 {
     time_t now = time(NULL);
 
-    LIST_EACH (struct claim, claim, &claims, link)
-        if (now - claim->time > CLAIM_SECONDS)
-            drop(claim);
-}
-
-static struct claim *append(void)
-{
-    struct claim *claim = calloc(1, sizeof *claim);
-
-    if (claim) {
-        list_append(&claims, &claim->link);
-        count++;
-    }
-    return claim;
+    for (size_t i = count; i-- > 0;)
+        if (now - claims[i].time > CLAIM_SECONDS)
+            drop(i);
 }
 
 const char *claims_conflict(const struct batch_place *place, const struct batch_owner *owner,
                             const struct deck_jobs *jobs)
 {
     drop_expired();
-    LIST_EACH (struct claim, claim, &claims, link) {
+    for (struct claim *claim = claims; claim < claims + count; claim++) {
         if (claim->state == CLAIM_PRINTED || batch_owner_equal(&claim->owner, owner) ||
             strcasecmp(claim->place.host, place->host) != 0)
             continue;
@@ -60,11 +47,13 @@ static bool make_room(const struct batch_owner *owner, size_t wanted)
 {
     size_t own = 0;
 
-    LIST_EACH (struct claim, claim, &claims, link) {
-        if (claim->state != CLAIM_PRINTED)
-            own += strcmp(claim->owner.user, owner->user) == 0;
+    for (size_t i = 0; i < count;) {
+        if (claims[i].state != CLAIM_PRINTED)
+            own += strcmp(claims[i++].owner.user, owner->user) == 0;
         else if (count + wanted > CLAIMS_MAX)
-            drop(claim);
+            drop(i);
+        else
+            i++;
     }
     return count + wanted <= CLAIMS_MAX && own + wanted <= CLAIMS_PER_USER_MAX;
 }
@@ -75,16 +64,9 @@ bool claims_make(uint64_t deck, const struct batch_place *place, const struct ba
     if (!make_room(owner, jobs->count))
         return false;
     for (size_t i = 0; i < jobs->count; i++) {
-        struct claim *claim = append();
+        struct claim *claim = &claims[count++];
 
-        if (!claim) {
-            claims_withdraw(deck);
-            return false;
-        }
-        claim->place = *place;
-        claim->owner = *owner;
-        claim->time = time(NULL);
-        claim->deck = deck;
+        *claim = (struct claim){.place = *place, .owner = *owner, .time = time(NULL), .deck = deck};
         memcpy(claim->job.name, jobs->names[i], JOB_NAME_SIZE);
     }
     return true;
@@ -92,7 +74,7 @@ bool claims_make(uint64_t deck, const struct batch_place *place, const struct ba
 
 void claims_send(uint64_t deck, uint64_t due_ms)
 {
-    LIST_EACH (struct claim, claim, &claims, link) {
+    for (struct claim *claim = claims; claim < claims + count; claim++) {
         if (claim->deck == deck && claim->state == CLAIM_UNSENT) {
             claim->state = CLAIM_EXPECTED;
             claim->sent_ms = timer_now_ms();
@@ -103,16 +85,16 @@ void claims_send(uint64_t deck, uint64_t due_ms)
 
 void claims_take_back(uint64_t deck)
 {
-    LIST_EACH (struct claim, claim, &claims, link)
+    for (struct claim *claim = claims; claim < claims + count; claim++)
         if (claim->deck == deck && claim->state == CLAIM_EXPECTED)
             claim->state = CLAIM_UNSENT;
 }
 
 void claims_withdraw(uint64_t deck)
 {
-    LIST_EACH (struct claim, claim, &claims, link)
-        if (claim->deck == deck)
-            drop(claim);
+    for (size_t i = count; i-- > 0;)
+        if (claims[i].deck == deck)
+            drop(i);
 }
 
 static bool is_due(const struct claim *claim)
@@ -122,7 +104,7 @@ static bool is_due(const struct claim *claim)
 
 bool claims_are_due(const struct batch_place *place)
 {
-    LIST_EACH (struct claim, claim, &claims, link)
+    for (struct claim *claim = claims; claim < claims + count; claim++)
         if (is_due(claim) && batch_place_equal(&claim->place, place))
             return true;
     return false;
@@ -148,7 +130,7 @@ static struct claim *find_expected(const struct batch_place *place,
 {
     struct claim *found = NULL;
 
-    LIST_EACH (struct claim, claim, &claims, link) {
+    for (struct claim *claim = claims; claim < claims + count; claim++) {
         if (!may_answer(claim, place, began_ms) || !names(label, claim))
             continue;
         if (found && !batch_owner_equal(&found->owner, &claim->owner))
@@ -163,7 +145,7 @@ static struct claim *find_printed(const struct batch_place *place, const struct 
 {
     struct claim *latest = NULL;
 
-    LIST_EACH (struct claim, claim, &claims, link)
+    for (struct claim *claim = claims; claim < claims + count; claim++)
         if (claim->state >= CLAIM_PRINTING && claim->job.number == job->number &&
             strcmp(claim->job.name, job->name) == 0 && batch_place_equal(&claim->place, place))
             latest = claim;
@@ -174,7 +156,7 @@ static struct claim *find_printed(const struct batch_place *place, const struct 
  */
 static struct claim *find_at_site(const struct batch_place *place, uint64_t began_ms)
 {
-    LIST_EACH (struct claim, claim, &claims, link)
+    for (struct claim *claim = claims; claim < claims + count; claim++)
         if (is_due(claim) && may_answer(claim, place, began_ms))
             return claim;
     return NULL;
@@ -206,7 +188,7 @@ static void begin_printing(struct claim *claim, unsigned number, uint64_t listin
 
 static void answer_sibling(const struct claim *answered, const char *name)
 {
-    LIST_EACH (struct claim, claim, &claims, link) {
+    for (struct claim *claim = claims; claim < claims + count; claim++) {
         if (claim->deck == answered->deck && claim->state == CLAIM_EXPECTED &&
             strcmp(claim->job.name, name) == 0) {
             begin_printing(claim, 0, answered->listing);
@@ -230,7 +212,7 @@ void claim_answer(struct claim *claim, const struct listing_label *label, uint64
 
 void claims_settle(uint64_t listing)
 {
-    LIST_EACH (struct claim, claim, &claims, link)
+    for (struct claim *claim = claims; claim < claims + count; claim++)
         if (claim->state == CLAIM_PRINTING && claim->listing == listing)
             claim->state = CLAIM_PRINTED;
 }
@@ -250,7 +232,7 @@ static void insert_id(struct deck_listings *listings, uint64_t id)
 void claims_collect(uint64_t deck, struct deck_listings *listings)
 {
     *listings = (struct deck_listings){0};
-    LIST_EACH (struct claim, claim, &claims, link) {
+    for (struct claim *claim = claims; claim < claims + count; claim++) {
         if (claim->deck == deck && claim->state == CLAIM_PRINTED)
             insert_id(listings, claim->listing);
         else if (claim->deck == deck && !listings->missing)
@@ -263,7 +245,7 @@ json_t *claims_to_json(void)
 {
     json_t *array = json_array();
 
-    LIST_EACH (struct claim, claim, &claims, link) {
+    for (struct claim *claim = claims; claim < claims + count; claim++) {
         json_t *item = json_pack("{sI sb}", "time", (json_int_t)claim->time, "printed",
                                  claim->state == CLAIM_PRINTED);
 
@@ -276,24 +258,15 @@ json_t *claims_to_json(void)
     return array;
 }
 
-bool claims_from_json(const json_t *array)
+void claims_from_json(const json_t *array)
 {
-    for (size_t i = 0; i < MIN_OF(json_array_size(array), (size_t)CLAIMS_MAX); i++) {
-        const json_t *item = json_array_get(array, i);
-        struct claim *claim = append();
+    for (count = 0; count < MIN_OF(json_array_size(array), COUNT_OF(claims)); count++) {
+        const json_t *item = json_array_get(array, count);
+        struct claim *claim = &claims[count];
 
-        if (!claim)
-            return false;
         record_json_read_job(item, &claim->place, &claim->job, &claim->owner);
         claim->time = (time_t)(record_json_number(item, "time") & INT64_MAX);
         claim->state =
             json_is_true(json_object_get(item, "printed")) ? CLAIM_PRINTED : CLAIM_EXPECTED;
     }
-    return true;
-}
-
-void claims_forget(void)
-{
-    LIST_EACH (struct claim, claim, &claims, link)
-        drop(claim);
 }

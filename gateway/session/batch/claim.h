@@ -8,7 +8,6 @@
 #include <jansson.h>
 
 #include "gateway/session/batch/listing.h"
-#include "protocols/base/list.h"
 #include "protocols/batch/splitter.h"
 
 enum { CLAIM_HOURS = 24, CLAIMS_MAX = 1024, CLAIMS_PER_USER_MAX = 256 };
@@ -21,7 +20,6 @@ enum claim_state {
 };
 
 struct claim {
-    struct list link;
     struct batch_place place;
     struct batch_owner owner;
     struct job_id job;
@@ -50,7 +48,9 @@ void claims_withdraw(uint64_t deck);
 /* Whether a listing is still awaited there whose time is not up. */
 bool claims_are_due(const struct batch_place *place);
 
-/* The claim that a listing which began at `began_ms` answers. NULL if none, or more than one, may.
+/*
+ * The claim that a listing which began at `began_ms` answers, valid until another is made or
+ * matched. NULL if there is none, or if those of two persons fit.
  */
 struct claim *claims_match(const struct batch_place *place, const struct listing_label *label,
                            uint64_t began_ms);
@@ -69,7 +69,5 @@ struct deck_listings {
 
 void claims_collect(uint64_t deck, struct deck_listings *listings);
 
-/* NULL, and false, without memory. */
-json_t *claims_to_json(void);
-bool claims_from_json(const json_t *array);
-void claims_forget(void);
+json_t *claims_to_json(void); /* NULL without memory */
+void claims_from_json(const json_t *array);

@@ -138,13 +138,14 @@ static bool load_state(void)
     json_error_t error;
     json_t *json = json_load_file(file.path, 0, &error);
     const json_t *array = json_object_get(json, "printers");
-    bool loaded = claims_from_json(json_object_get(json, "jobs"));
+    bool loaded = true;
 
     if (!json && access(file.path, F_OK) == 0)
         log_error("listings_failed", NULL,
                   "cannot read %s: %s; the listings of jobs that are in a machine will go to its "
                   "printer's users",
                   file.path, error.text);
+    claims_from_json(json_object_get(json, "jobs"));
     machine_room.last_listing = record_json_number(json, "last_listing");
     for (size_t i = 0; i < json_array_size(array); i++)
         loaded &= printer_from_json(json_array_get(array, i));
@@ -202,7 +203,6 @@ void machine_room_release(void)
     if (--holds > 0 || !closing)
         return;
     tray_close();
-    claims_forget();
     LIST_EACH (struct printer_state, state, &printers, link)
         free(state);
     list_init(&printers);

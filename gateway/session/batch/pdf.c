@@ -97,7 +97,8 @@ static void draw_paper(cairo_t *cairo)
 
 static unsigned long glyph_of(uint32_t code)
 {
-    return code < COUNT_OF(glyphs) && glyphs[code] != 0 ? glyphs[code] : glyphs[UNICODE_REPLACEMENT];
+    return code < COUNT_OF(glyphs) && glyphs[code] != 0 ? glyphs[code]
+                                                        : glyphs[UNICODE_REPLACEMENT];
 }
 
 static void draw_run(cairo_t *cairo, const struct paper_run *run)

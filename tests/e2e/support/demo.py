@@ -21,10 +21,13 @@ def port_names() -> list[str]:
 
 
 class Demo(PtyTerminal):
+    """The host key that it shares with `serve URL` is under `folder`/home, and not the user's."""
+
     def __init__(self, folder: Path, options: Sequence[str] = ()) -> None:
         self._owned = ExitStack()
         self.ports = {name: self._owned.enter_context(closing(Port())) for name in port_names()}
-        command = [str(DEMO), "--termgate", str(TERMGATE), "--folder", str(folder)]
+        command = ["env", f"XDG_STATE_HOME={folder}/home",
+                   str(DEMO), "--termgate", str(TERMGATE), "--folder", str(folder)]
         for name, port in self.ports.items():
             command += [f"--{name}-port", str(port.number)]
         super().__init__([*command, *options], columns=160, rows=100)
