@@ -105,7 +105,7 @@ static void take_some(struct sender *sender, uint64_t now_ms, struct buf *out)
     struct span piece =
         span_split(&waiting, sender->signal ? MIN_OF(most, sender->before_signal) : most);
 
-    if (sender->console)
+    if (sender->console && piece.len > 0)
         take_for_console(sender, piece.data[0], now_ms, out);
     else
         buf_append(out, piece);

@@ -77,8 +77,8 @@ def test_lines_scroll_past_what_is_being_typed_and_can_be_looked_up(start_gatewa
     client, host = connect(start_gateway({"hosts": {"pdp": line}})), board.accept()
     client.wait_for("===>")
     client.run('String("half")')
-    host.sendall(b"\x1b]0;title\x07" + b"".join(b"\x1b[1mline\x1b[0m\t%d\r\n" % n for n in range(50))
-                 + b"\x11\x1d" + b"=" * 85 + b"x\b$")
+    listing = b"".join(b"\x1b[1mline\x1b[0m\t%d\r\n" % number for number in range(50))
+    host.sendall(b"\x1b]0;title\x07" + listing + b"\x11\x1d" + b"=" * 85 + b"x\b$")
     client.wait_for("=====$")
     assert client.lines[18:21] == ["line    49", "=" * 80, "=====$"]
     press(client, "PF(7)")

@@ -33,7 +33,7 @@ def start(start_gateway, board):
 
 @pytest.fixture
 def command_of(tmp_path):
-    """command_of(client, gateway) is that client's command line, for a stream without a terminal."""
+    """command_of(client, gateway) is that client's command line, without a terminal."""
     def command(client, gateway):
         ip, port = gateway.address("ssh")
         need(client)
@@ -120,11 +120,12 @@ def test_a_right_that_is_taken_away_ends_the_whole_connection(master, make_ssh_k
     assert process.wait(TIMEOUT) != 0 and not status(gateway)["sessions"]
 
 
-def test_a_channel_that_is_stuck_either_way_holds_up_no_other(start, board, connect):
+def test_channels_whose_input_is_stuck_hold_up_no_other(start, board, connect):
     transport = connect(start(charset="binary", transport="raw", baud=300))
-    stuck, _ = shell(transport), board.accept()
-    stuck.sendall(bytes(600000))
     other, line = shell(transport), board.accept()
+    for stuck in [shell(transport) for _ in range(5)]:
+        board.accept()
+        stuck.sendall(bytes(1200000))
     other.send(b"ping")
     expect(line, b"ping")
     line.sendall(b"pong")
@@ -149,7 +150,8 @@ def test_an_idle_channel_ends_alone(start, board, connect):
 @pytest.mark.parametrize("client", ["ssh", "dbclient", "plink"])
 def test_8_mb_come_down_whole_and_nothing_else(start, board, command_of, client):
     gateway, data = start(charset="binary", transport="raw"), random.Random(8).randbytes(8000000)
-    with subprocess.Popen(command_of(client, gateway), stdin=PIPE, stdout=PIPE, stderr=PIPE) as ssh, \
+    command = command_of(client, gateway)
+    with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE) as ssh, \
             ThreadPoolExecutor() as pool:
         try:
             host, reading = board.accept(), pool.submit(ssh.stdout.read)
@@ -232,3 +234,9 @@ def test_post_quantum_key_exchanges_come_first_where_libssh_has_them(start):
         assert offered[:2] == [b"mlkem768x25519-sha256", b"sntrup761x25519-sha512"]
     else:
         assert offered[0] == b"curve25519-sha256"
+
+
+def test_a_connection_keeps_its_number_in_the_log_to_the_end(start):
+    gateway = start()
+    assert gateway.ssh(command=["help"]).wait_exit() == 0
+    assert "session=1 " in gateway.wait_for_event("disconnected")

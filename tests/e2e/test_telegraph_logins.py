@@ -161,7 +161,7 @@ def test_what_a_logon_types_is_seen_nowhere_and_early_keys_wait(start, board, ow
     gateway.stop()
     [recording] = [file.read_text() for file in (tmp_path / "state").rglob("*.cast")]
     assert "Welcome" in recording and "count 12" not in tracer.text
-    assert not any(word in text for word in ("museum", "Sesame") for text in (recording, gateway.log))
+    assert not any(word in recording + gateway.log for word in ("museum", "Sesame"))
 
 
 def test_a_logon_that_fails_shows_nothing_and_is_logged_out(start, board):

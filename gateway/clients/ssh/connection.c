@@ -17,7 +17,7 @@ struct ssh_connection {
     struct ssh_transport transport;
     struct ssh_authentication authentication;
     struct client *client; /* NULL once the connection is ending */
-    bool client_spent;     /* dismissed from a channel. The log gets why, if the peer now leaves. */
+    bool client_spent;     /* it is recycled late, so that a peer who leaves is logged as it was */
     ssh_event event;       /* once the first key exchange is over */
     bool logged_in;
     struct list channels;
@@ -200,7 +200,7 @@ static void close_channel(struct ssh_connection *connection, struct session_chan
     end_channel(connection, channel, NULL);
     if (recycles) {
         connection->client_spent = true;
-        renew_client(connection);
+        timer_start(connection->goodbye, GOODBYE_PATIENCE_MS);
     }
     ssh_channel_free(forget_channel(channel));
 }
@@ -303,13 +303,13 @@ static bool is_dead(const struct ssh_connection *connection)
 /* Nothing is read while answers pile up unsent, or while a password is being hashed. */
 static unsigned wanted_events(struct ssh_connection *connection)
 {
-    bool reads = !connection->authentication.checking;
+    bool all_choked = !list_is_empty(&connection->channels);
 
     if (ssh_transport_is_full(&connection->transport))
         return WATCH_WRITE;
     LIST_EACH (struct session_channel, channel, &connection->channels, link)
-        reads &= !session_channel_is_choked(channel);
-    return reads ? WATCH_READ : WATCH_HANG_UP;
+        all_choked &= session_channel_is_choked(channel);
+    return connection->authentication.checking || all_choked ? WATCH_HANG_UP : WATCH_READ;
 }
 
 /* What is left over waits for the next turn of the loop, so that others get theirs. */
