@@ -21,7 +21,7 @@ from support.display import COLOURS, Screen  # noqa: E402
 from support.hercules import reach_primary_menu  # noqa: E402
 from support.system import ROOT  # noqa: E402
 
-TITLE = "ssh -p 2200 mvs@localhost"
+TITLE = "ssh -p 2222 mvs@localhost"
 CELL_WIDTH, CELL_HEIGHT, BASELINE, MARGIN, TITLE_HEIGHT = 9, 17, 13, 14, 30
 FONT = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace"
 BACKGROUND, FOREGROUND = "#0d1117", "#d0d7de"
