@@ -1,4 +1,4 @@
-#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for O_PATH */
+#define _GNU_SOURCE /* NOLINT: the C library asks for this name before it declares O_PATH */
 #include "gateway/service/confine.h"
 
 #include <errno.h>

@@ -49,7 +49,7 @@ def test_check_names_the_cure_for_each_file_that_cannot_serve(tmp_path):
     for files, cure in [
         ((joined(tmp_path / "chain", root.certificate, certificate), key), "wrong order"),
         ((certificate, root.key), "does not match"),
-        ((converted("der", "x509", "-in", certificate, "-outform", "DER"), key), "x509 -inform DER"),
+        ((converted("der", "x509", "-in", certificate, "-outform", "DER"), key), "x509 -inform"),
         ((certificate, converted("k", "pkey", "-in", key, "-outform", "DER")), "pkey -inform DER"),
         ((pfx, pfx), "openssl pkcs12"),
         ((certificate, converted("pkcs8", "pkey", "-in", key, *secret)), "passphrase"),

@@ -6,7 +6,7 @@
  *   $PROBE_PATHS  separated by colons; tried on the loop at each accept(), and on a thread at each
  *                 look-up. Each result is a line on stderr: probe THREAD ATTEMPT ERRNO
  */
-#define _GNU_SOURCE /* NOLINT(bugprone-reserved-identifier): for RTLD_NEXT */
+#define _GNU_SOURCE /* NOLINT: the C library asks for this name before it declares RTLD_NEXT */
 #include <dlfcn.h>
 #include <errno.h>
 #include <limits.h>
