@@ -1,6 +1,7 @@
 #include "gateway/hosts/script/owed.h"
 
 #include <ctype.h>
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -26,10 +27,11 @@ struct debt {
 };
 
 struct owed {
-    struct list link; /* in `stores`, until its last write is over */
+    struct list link; /* in `stores`, while it is open, is being written, or knows of a debt */
     struct list debts;
-    struct timer *retry;
-    bool changed, busy, closed, failing, reserves;
+    unsigned users; /* two while a host logs out, whose name a reload has given to another type */
+    struct timer *retry; /* NULL without users */
+    bool changed, busy, failing, reserves, unreadable;
     char host[CONFIG_NAME_SIZE];
 
     /* The thread's while `busy`. */
@@ -41,6 +43,8 @@ struct owed {
 };
 
 static struct list stores = LIST_EMPTY_AT(stores);
+static char folder[PATH_MAX - CONFIG_NAME_SIZE - 2];
+static bool folder_is_unreadable;
 
 /* Writing over a file's own blocks needs no new ones, and nor does a new name in its folder. */
 static bool store_in_place(const struct owed *owed)
@@ -85,15 +89,6 @@ static void write_file(struct work *work)
         file_store(owed->spare, span_of_text("\n"));
 }
 
-static void free_store(struct owed *owed)
-{
-    LIST_EACH (struct debt, debt, &owed->debts, link)
-        free(debt);
-    list_remove(&owed->link);
-    timer_free(owed->retry);
-    free(owed);
-}
-
 static void catch_up(void *owner);
 
 static void on_written(struct work *work)
@@ -109,7 +104,7 @@ static void on_written(struct work *work)
     owed->failing = owed->error != 0;
     owed->busy = false;
     buf_clear(&owed->text);
-    if (owed->changed || owed->closed)
+    if (owed->changed || !owed->retry)
         catch_up(owed);
     else if (owed->failing)
         timer_start(owed->retry, RETRY_MS);
@@ -132,11 +127,14 @@ static void catch_up(void *owner)
 
     if (owed->busy)
         return;
-    timer_stop(owed->retry);
-    if (owed->changed || (owed->failing && !owed->closed))
+    if (owed->retry)
+        timer_stop(owed->retry);
+    if (owed->changed || (owed->failing && owed->retry)) {
         start_write(owed);
-    else if (owed->closed)
-        free_store(owed);
+    } else if (!owed->retry && list_is_empty(&owed->debts)) {
+        list_remove(&owed->link);
+        free(owed);
+    }
 }
 
 static struct debt *find_debt(const struct owed *owed, const char *label)
@@ -184,46 +182,67 @@ static bool read_file(struct owed *owed)
     return whole;
 }
 
-static struct owed *new_store(const struct host *host)
+/* NULL without memory. */
+static struct owed *store_of(const char *host)
 {
+    LIST_EACH (struct owed, owed, &stores, link)
+        if (strcasecmp(owed->host, host) == 0)
+            return owed;
     struct owed *owed = calloc(1, sizeof *owed);
-    const char *folder = host->whole->state_dir;
 
-    if (!owed || !(owed->retry = timer_new(catch_up, owed))) {
-        free(owed);
+    if (!owed)
         return NULL;
-    }
-    for (size_t i = 0; host->config->name[i]; i++)
-        owed->host[i] = (char)tolower((unsigned char)host->config->name[i]);
-    snprintf(owed->path, sizeof owed->path, "%s/logouts/%s", folder, owed->host);
-    snprintf(owed->spare, sizeof owed->spare, "%s/logouts/.%s", folder, owed->host);
+    for (size_t i = 0; host[i] && i < sizeof owed->host - 1; i++)
+        owed->host[i] = (char)tolower((unsigned char)host[i]);
+    snprintf(owed->path, sizeof owed->path, "%s/%s", folder, owed->host);
+    snprintf(owed->spare, sizeof owed->spare, "%s/.%s", folder, owed->host);
     list_init(&owed->debts);
     list_append(&stores, &owed->link);
     return owed;
 }
 
+void owed_load(const char *state_dir)
+{
+    if (folder[0])
+        return;
+    snprintf(folder, sizeof folder, "%s/logouts", state_dir);
+
+    DIR *entries = opendir(folder);
+    if (!entries) {
+        folder_is_unreadable = errno != ENOENT && errno != ENOTDIR;
+        return;
+    }
+    for (const struct dirent *entry; (entry = readdir(entries));) {
+        struct owed *owed = entry->d_name[0] == '.' ? NULL : store_of(entry->d_name);
+
+        if (owed)
+            owed->unreadable = !read_file(owed);
+    }
+    closedir(entries);
+}
+
 struct owed *owed_open(const struct host *host)
 {
-    /* A host that a reload brings back may find its last write still under way. */
-    LIST_EACH (struct owed, owed, &stores, link) {
-        if (owed->closed && strcasecmp(owed->host, host->config->name) == 0) {
-            owed->closed = false;
-            return owed;
-        }
-    }
-    struct owed *owed = new_store(host);
+    owed_load(host->whole->state_dir);
 
-    if (owed && !read_file(owed))
+    struct owed *owed = store_of(host->config->name);
+
+    if (!owed || (!owed->retry && !(owed->retry = timer_new(catch_up, owed))))
+        return NULL;
+    owed->users++;
+    if (owed->unreadable || folder_is_unreadable)
         LIST_EACH (struct terminal, terminal, &host->terminals, link)
             note(owed, terminal->label, 1);
+    owed->unreadable = false;
     return owed;
 }
 
 void owed_close(struct owed *owed)
 {
-    if (!owed)
+    if (!owed || --owed->users > 0)
         return;
-    owed->closed = true;
+    timer_free(owed->retry);
+    owed->retry = NULL;
     owed->changed |= owed->failing;
     catch_up(owed);
 }

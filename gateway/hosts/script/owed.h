@@ -10,7 +10,11 @@
 
 #include "gateway/session/host.h"
 
-/* Reads the file. If it cannot, every terminal of the table is owed. NULL without memory. */
+/* Reads every host's file, which blocks. Only the first call counts, before the gateway serves. */
+void owed_load(const char *state_dir);
+
+/* If the host's file could not be read, every terminal of its table is owed. NULL without memory.
+ */
 struct owed *owed_open(const struct host *host);
 
 /* Changes are still written: the loop runs until then. Takes NULL. */
