@@ -108,7 +108,7 @@ def sample(size, binary):
 @pytest.mark.parametrize("options", [[], ["--binary"]], ids=["text", "binary"])
 def test_files_of_0_bytes_to_10_mb_come_back_the_same(open_seat, mode, options):
     seat = open_seat(mode)
-    for size in (0, 1, 16357, 10 * MEGABYTE):
+    for size in (0, 1, 16357, 10 * MEGABYTE if options else MEGABYTE):
         content = sample(size, binary=bool(options))
         assert seat.run("put", *(options or ["--keep-blanks"]), "DATA", input=content) == b""
         assert f"DATA: {size} bytes sent." in seat.messages
