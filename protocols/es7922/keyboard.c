@@ -38,8 +38,10 @@ static void mark_modified(struct screen *screen)
 {
     struct cell *field = screen_field(screen, screen->cursor);
 
-    if (field)
-        field->code |= FIELD_MODIFIED;
+    if (!field)
+        return;
+    field->code |= FIELD_MODIFIED;
+    field->typed = true;
 }
 
 /* The last cell that Insert and Delete shift: that of the field, or of an unformatted row. */
@@ -470,4 +472,18 @@ bool keyboard_enter(struct station *station, struct span text)
         type(station, character);
     raise_attention(station, AID_ENTER);
     return true;
+}
+
+void keyboard_take_back(struct station *station)
+{
+    struct screen *screen = &station->screen;
+
+    for (struct cell *cell = screen->cells; cell < screen->cells + screen->size; cell++) {
+        if (cell->typed && cell->is_field)
+            cell->code &= (uint8_t)~FIELD_MODIFIED;
+        else if (cell->typed)
+            cell_erase(cell);
+    }
+    if (station->dialogue == DIALOGUE_NONE)
+        screen->cursor = screen->host_cursor;
 }

@@ -69,3 +69,9 @@ bool keyboard_press(struct station *station, struct stroke stroke);
  * ORDER_GE may stand before a character. The host must not have the keyboard.
  */
 bool keyboard_enter(struct station *station, struct span text);
+
+/*
+ * Erases what has been typed, keeps the fields that were edited out of the next read, and puts the
+ * cursor back where the host had it.
+ */
+void keyboard_take_back(struct station *station);

@@ -78,7 +78,7 @@ void screen_erase(struct screen *screen, bool alternate)
     screen->rows = size.rows;
     screen->columns = size.columns;
     screen->size = size.rows * size.columns;
-    screen->cursor = 0;
+    screen->cursor = screen->host_cursor = 0;
     memset(screen->cells, 0, sizeof *screen->cells * screen->size);
 }
 

@@ -28,7 +28,7 @@ struct cell {
     bool is_field : 1;
     bool apl : 1;     /* from the APL set by its character set attribute */
     bool escaped : 1; /* from the APL set by Graphic Escape */
-    bool typed : 1;   /* by the operator, and not written by the host */
+    bool typed : 1;   /* by the operator; of an attribute: the operator has changed its field */
 };
 
 /* A cell as a number, with which many can be made or compared at once. */
@@ -52,6 +52,7 @@ struct screen {
     bool alternate;
     unsigned rows, columns, size; /* as they are now */
     unsigned cursor;
+    unsigned host_cursor; /* where the last erase or Insert Cursor put it */
 };
 
 /* The alternate size of a model. The default size of every model is that of model 2. */

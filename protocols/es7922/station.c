@@ -104,6 +104,7 @@ static const char *write_command(struct station *station, uint8_t command, struc
         begin_write(station, data, true, writer);
     } else if (command == COMMAND_EAU || command == COMMAND_SNA_EAU) {
         screen_erase_input(&station->screen);
+        station->screen.host_cursor = station->screen.cursor;
         restore_keyboard(station);
     } else {
         return NO_SUCH_COMMAND;

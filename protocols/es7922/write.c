@@ -240,7 +240,7 @@ static void obey(struct writer *writer, uint8_t control)
         take_attribute(writer, &writer->pen);
         break;
     case ORDER_IC:
-        writer->screen->cursor = writer->address;
+        writer->screen->cursor = writer->screen->host_cursor = writer->address;
         break;
     case ORDER_PT:
         program_tab(writer, tab_erases);

@@ -186,6 +186,44 @@ def test_what_a_user_has_typed_and_not_sent_does_not_go_with_the_logouts_keys(se
     assert tso.typed[3:] == WAY_OUT
 
 
+def test_a_logout_sends_no_half_edited_field_and_types_where_the_host_put_the_cursor(serve, own):
+    host = own(h.Host3270(h.EW + h.RESTORE + h.ebcdic("READY") + h.sf() + h.IC + h.sba(1, 0) +
+                          h.sf() + h.ebcdic("DATA") + h.sf(h.PROTECTED)))
+    gateway = serve(host, logout={**LOGOUT, "seconds": 2})
+    terminal = gateway.socket()
+    terminal.wait_for("DATA")
+    terminal.send("\txy")
+    terminal.wait_for("xyTA")
+    terminal.close()
+    line = host.accept()
+    assert h.parse_reply(line.receive()).texts == ["LOGOFF"]
+    line.send(h.form("Logon ===>"))
+
+
+def test_a_visitor_whom_a_full_hercules_rejects_does_not_block_the_pool(serve, start_hercules):
+    gateway = serve(start_hercules(devices=["0700"]), logout=ZZSA_LOGOUT, terminals=None)
+    first = gateway.socket()
+    zzsa.reach_primary_menu(first)
+    second = gateway.socket()
+    second.wait_for("Connection rejected")
+    second.send("\r")
+    second.close()
+    first.close()
+    gateway.stop()
+    assert len(gateway.events("logout_done")) == 1 and not gateway.events("logout_failed")
+
+
+def test_a_host_that_a_reload_brings_back_is_still_owed_its_logout(serve, tso, tmp_path):
+    gateway = serve(tso, logout=LOGOUT)
+    edit(gateway)
+    crash(gateway, tmp_path, "0700\n")
+    hosts = gateway.config["hosts"]
+    gateway = serve(tso, {"hosts": {"other": tso.host()}})
+    reload(gateway, hosts=hosts)
+    gateway.wait_for_event("logout_done")
+    assert tso.states == {"0700": "logon"}
+
+
 def test_a_logout_waits_for_the_answer_to_the_users_last_key(serve, tso):
     """The screen still says "Logon ===>", but the host is about to go on."""
     gateway = serve(tso, logout=LOGOUT)

@@ -48,6 +48,11 @@ static bool holds(void *display, const char *wanted)
     return strstr(text, wanted) != NULL;
 }
 
+bool display_script_sees_rejection(struct display *display)
+{
+    return holds(display, "Connection rejected");
+}
+
 static size_t count_characters(struct span text)
 {
     size_t count = 0;
@@ -57,18 +62,10 @@ static size_t count_characters(struct span text)
     return count;
 }
 
-static void wipe_typed(struct screen *screen)
-{
-    for (struct cell *cell = screen->cells; cell < screen->cells + screen->size; cell++)
-        if (cell->typed)
-            cell_erase(cell);
-}
-
 /* Takes off the screen what the logon has typed, and the host's echo of it. */
 static void wipe_secrets(struct display *display)
 {
-    struct screen *screen = &display->station.screen;
-    struct cell *cell = screen->cells;
+    struct cell *cell = display->station.screen.cells;
     char storage[TEXT_SIZE];
     struct span rest = host_text(display, true, storage), secret;
 
@@ -79,7 +76,7 @@ static void wipe_secrets(struct display *display)
             if (!cell->is_field)
                 cell_erase(cell);
     }
-    wipe_typed(screen);
+    keyboard_take_back(&display->station);
 }
 
 static const char *enter_text(struct display *display, const char *text)
@@ -116,9 +113,9 @@ static const char *apply(void *owner, const struct script_rule *rule)
 {
     struct display *display = owner;
 
-    /* What the user has left in a field must not go to the host with the script's first key. */
+    /* A half-edited line would be saved, and a stray cursor would misplace the script's text. */
     if (!display->script.stepped)
-        wipe_typed(&display->station.screen);
+        keyboard_take_back(&display->station);
     display->script.heard = display->script.told = false;
     display->script.stepped = true;
     display_wake(display, 0);

@@ -9,6 +9,9 @@ void display_script_note_output(struct display *display);
 /* Tells the script whether the host has answered. */
 void display_script_advance(struct display *display);
 
+/* Whether the screen is the one with which Hercules turns a terminal away. */
+bool display_script_sees_rejection(struct display *display);
+
 /* The host will say no more. True if what it has said completes the logout. */
 bool display_script_conclude_early(struct display *display);
 

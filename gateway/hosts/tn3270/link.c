@@ -5,6 +5,7 @@
 #include <strings.h>
 
 #include "gateway/config/tn3270.h"
+#include "gateway/hosts/display/display_script.h"
 #include "gateway/hosts/display/logouts.h"
 #include "gateway/net/timer.h"
 #include "protocols/es7922/dialogue.h"
@@ -83,6 +84,9 @@ static void on_received(struct display *display, struct span reply, bool sound)
 {
     struct link *link = link_of(display);
 
+    link->turned_away = !link->greeted && terminal_scripts(display->terminal)->logout &&
+                        display_script_sees_rejection(display);
+    link->greeted = true;
     sound &= !link->received.cut;
     if (reply.len > 0 && link->shadows) {
         buf_clear(&link->unsent_reply);
@@ -359,7 +363,7 @@ void link_close(struct link *link)
     bool in_use = link->typed || (display->connected && !link->line->ended);
 
     display_leave(display);
-    if (in_use && terminal_scripts(display->terminal)->logout) {
+    if (in_use && !link->turned_away && terminal_scripts(display->terminal)->logout) {
         log_out(link);
         return;
     }

@@ -31,6 +31,7 @@ struct link {
     struct record received; /* the header of the one that the display has */
     struct timer *redial;
     uint16_t sequence;
+    bool greeted, turned_away; /* by the host's first and only record */
 };
 
 /* Dials as the session's own device if it has one, or else as the host's settings say. */
