@@ -1,33 +1,20 @@
-"""The page, in headless Chromium. No test may leave an error or a policy violation behind."""
+"""The page, in headless Chromium. Its main path also in Firefox."""
 
-import pytest
 from selenium.webdriver import ActionChains, Keys
 
-from support.browser import DESKTOP, TABLET, TABLET_UPRIGHT, Browser, site
+from support.browser import DESKTOP, OPEN, TABLET, TABLET_UPRIGHT, Firefox, site
 from support.gateway import TERMGATE
 from support.hercules import LOGO, PASSWORD, let_zzsa_settle, reach_primary_menu
 from support.host3270 import (BREAK, CLEAR, EWA, PA2, PF, RESTORE, Host3270, ebcdic, form,
                               parse_reply, sba)
+from support.network import Network
 from support.operator import operate, status
+from support.peers import need
 from support.system import ROOT, Port, Server, wait_until
 
-OPEN = {"protocol": "http", "auth": "none"}
+pytest_plugins = ["support.page"]
+
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b>"
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    browser = Browser()
-    yield browser
-    browser.close()
-
-
-@pytest.fixture
-def browser(chromium):
-    yield chromium
-    complaints = chromium.complaints()
-    chromium.driver.get("about:blank")
-    assert complaints == []
 
 
 def is_inside(inner, outer):
@@ -53,24 +40,73 @@ def test_zzsa_by_keyboard_and_by_keypad_alone(start_gateway, start_hercules, bro
     browser.wait_for("ZZSAPRIM")
 
 
+def test_zzsa_with_local_echo_and_a_reload_in_firefox(start_gateway, hercules, own, closed_port):
+    need("geckodriver", "firefox-esr")
+    gateway = start_gateway({"listeners": [OPEN], "hosts": {"zzsa": hercules.host()}})
+    network = own(Network(gateway.address(0)))
+    firefox = own(Firefox(closed_port.number))
+    firefox.driver.get(network.site)
+    reach_primary_menu(firefox)
+    firefox.wait_for("03/014")
+    network.answers.clear()
+    firefox.send("guess")
+    firefox.wait_for("guess")
+    network.answers.set()
+    firefox.wait_for("03/019")
+    firefox.driver.refresh()
+    firefox.wait_for("guess")
+    assert "ZZSAPRIM" in firefox.lines[0] and len(gateway.events("connected")) == 1
+
+
+def start_nginx(own, folder, locations):
+    front = own(Port())
+    folders = "".join(f"{kind}_temp_path {folder};"
+                      for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    (folder / "nginx.conf").write_text(f"""
+        daemon off; master_process off; pid nginx.pid; error_log stderr notice; events {{}}
+        http {{ access_log off; {folders} server {{ listen {front.address}; {locations} }} }}""")
+    own(Server(["/usr/sbin/nginx", "-p", folder, "-c", "nginx.conf", "-e", "stderr"],
+               folder / "nginx.log")).wait_for_log("getrlimit")
+    return f"http://{front.address}"
+
+
+def manuals_location(gateway, listener=0):
+    location = (ROOT / "docs/web.md").read_text().split("```nginx")[1].split("```")[0]
+    return location.replace("http://127.0.0.1:8080", site(gateway, listener))
+
+
+def test_behind_a_proxy_the_page_needs_no_last_slash_and_names_a_fault(start_gateway, browser, own,
+                                                                       tmp_path):
+    host = own(Host3270(greeting=form("WELCOME")))
+    gateway = start_gateway({"listeners": [{**OPEN, "forwarded_for": "127.0.0.1"}, OPEN],
+                             "hosts": {"mvs": host.host()}})
+
+    def stripping(prefix, listener):
+        return manuals_location(gateway, listener).replace(
+            "/mainframe/ {", f"{prefix} {{ proxy_set_header X-Forwarded-Prefix {prefix};")
+
+    front = start_nginx(own, tmp_path, stripping("/mainframe", 0) + stripping("/untrusted", 1) +
+                        f"location /plain/ {{ proxy_pass {site(gateway)}/; }}")
+    for path in ("/mainframe", "/mainframe/", "/mainframe?host=mvs"):
+        browser.open(front + path)
+        browser.wait_for("WELCOME")
+    assert browser.complaints() == []
+    browser.open(front + "/plain/")
+    browser.wait_for_words("#reason", "Upgrade")
+    browser.open(front + "/untrusted")
+    browser.wait_for_words("body", "last slash")
+    browser.driver.get("about:blank")
+    assert browser.complaints()
+
+
 def test_a_mode4a_site_behind_the_manuals_nginx(start_gateway, browser, own, tmp_path):
-    line, front = own(Port()), own(Port())
+    line = own(Port())
     own(Server([TERMGATE, "simulate", "mode4a", "--listen", line.address],
                tmp_path / "simulator.log")).wait_for_log("is listening")
     gateway = start_gateway({"listeners": [{**OPEN, "forwarded_for": "127.0.0.1"}],
                              "hosts": {"cyber": {"type": "mode4a", "address": line.address}}})
     gateway.wait_for_event("host_up")
-    location = (ROOT / "docs/web.md").read_text().split("```nginx")[1].split("```")[0]
-    folders = "".join(f"{kind}_temp_path {tmp_path};"
-                      for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
-    (tmp_path / "nginx.conf").write_text(f"""
-        daemon off; master_process off; pid nginx.pid; error_log stderr notice; events {{}}
-        http {{ access_log off; {folders} server {{ listen {front.address};
-            {location.replace("http://127.0.0.1:8080", site(gateway))} }} }}""")
-    own(Server(["/usr/sbin/nginx", "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"],
-               tmp_path / "nginx.log")).wait_for_log("getrlimit")
-
-    browser.open(f"http://{front.address}/mainframe?host=cyber")
+    browser.open(start_nginx(own, tmp_path, manuals_location(gateway)) + "/mainframe?host=cyber")
     browser.wait_for("Ctrl+G opens")
     browser.send("\r")
     browser.wait_for("COMMAND-")

@@ -44,6 +44,13 @@ export function runCommand(socket, input, progress) {
   /** @type {ArrayBuffer[]} */
   const output = [];
   let said = '';
+  let received = 0;
+  /** @param {ArrayBuffer} bytes */
+  const takeOutput = (bytes) => {
+    output.push(bytes);
+    received += bytes.byteLength;
+    progress.words(`${received} bytes`);
+  };
 
   return new Promise((resolve) => {
     /** @param {boolean} ok @param {string} words */
@@ -60,7 +67,7 @@ export function runCommand(socket, input, progress) {
     socket.onmessage = (/** @type {MessageEvent<string | ArrayBuffer>} */ { data }) => {
       const [word, rest] = typeof data === 'string' ? splitNote(data) : ['', ''];
 
-      if (typeof data !== 'string') output.push(data);
+      if (typeof data !== 'string') takeOutput(data);
       else if (word === 'say') progress.words((said += rest).trim());
       else if (word === 'progress') progress.words(rest);
       else if (word === 'exit') finish(rest === '0', said);

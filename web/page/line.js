@@ -79,8 +79,15 @@ export class Line {
     this.#echo = echo;
     this.#events = events;
     takeToken();
-    addEventListener('pageshow', takeToken);
-    addEventListener('pagehide', () => { kept?.setItem(TOKEN_KEY, this.#token); });
+    // A page that is left may be frozen and not unloaded, and would then hold its place for good.
+    addEventListener('pagehide', () => {
+      kept?.setItem(TOKEN_KEY, this.#token);
+      this.#hangUp();
+    });
+    addEventListener('pageshow', ({ persisted }) => {
+      if (persisted) takeToken();
+      if (persisted && this.#timer) this.#connect();
+    });
     addEventListener('online', () => { if (this.#timer) this.#connect(); });
   }
 

@@ -7,6 +7,7 @@ import { Keyboard } from './keyboard.js';
 import { Keypad } from './keypad.js';
 import { Line } from './line.js';
 import { Screen, parseSize } from './screen.js';
+import { speakThrough } from './speech.js';
 import { offerThemes } from './themes.js';
 
 const NEWS_MS = 8000;
@@ -104,8 +105,7 @@ function joinTerminal() {
   terminal.onResize(() => { line.resize(screen.size); });
   terminal.onBell(() => { frame.classList.add('bell'); });
   frame.onanimationend = () => { frame.classList.remove('bell'); };
-  terminal.textarea?.setAttribute('aria-label', 'Terminal. Escape and then Tab leaves it.');
-  screen.speakThrough(element('spoken'));
+  speakThrough(screen, element('spoken'));
 }
 
 /** @param {boolean} keys @param {boolean} letters */
@@ -165,7 +165,7 @@ function takeDecks() {
   document.ondrop = (event) => {
     const decks = Array.from(event.dataTransfer?.files ?? []);
 
-    if (event.target instanceof HTMLInputElement) return;
+    if (event.target instanceof HTMLInputElement && event.target.type === 'file') return;
     event.preventDefault();
     if (decks.length > 0) void files.submit(decks);
   };

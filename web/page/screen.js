@@ -10,7 +10,6 @@ const ROWS_MAX = 60;
 const CELL = { width: 0.602, height: 1.17 }; // of the font, in ems
 const FONT = 'Screen, monospace';
 const WCAG_AA = 4.5;
-const SPEECH_PAUSE_MS = 400;
 
 /** Reads COLUMNSxROWS. Anything else gives zeros. @param {string} text @returns {Size} */
 export function parseSize(text) {
@@ -48,24 +47,6 @@ export class Screen {
     document.fonts.addEventListener('loadingdone', () => { this.#measureAgain(); });
   }
 
-  /** Lets a screen reader read the rows, and tells it of each that the cursor comes to.
-   * @param {HTMLElement} voice a live region */
-  speakThrough(voice) {
-    const { terminal } = this;
-    let timer = 0;
-
-    this.#element.querySelector('.xterm-rows')?.removeAttribute('aria-hidden');
-    terminal.onCursorMove(() => {
-      clearTimeout(timer);
-      timer = setTimeout(() => {
-        const { active } = terminal.buffer;
-        const row = active.getLine(active.baseY + active.cursorY)?.translateToString(true) ?? '';
-
-        if (voice.textContent !== row) voice.textContent = row;
-      }, SPEECH_PAUSE_MS);
-    });
-  }
-
   get size() {
     return `${this.terminal.cols}x${this.terminal.rows}`;
   }
@@ -73,6 +54,10 @@ export class Screen {
   /** Whether a 3270 or one of the gateway's menus is shown, and not a host's lines. */
   get isFullScreen() {
     return this.terminal.buffer.active.type === 'alternate';
+  }
+
+  get shows3270() {
+    return this.#picture.rows > 0;
   }
 
   /** @param {Size} picture what the host's screen needs */
@@ -99,7 +84,7 @@ export class Screen {
 
     // A screen of a fixed size stands in the middle. Anything else may use the whole height.
     this.terminal.options.fontSize = fontSize;
-    this.terminal.resize(columns, this.#picture.rows > 0 ? rows : Math.max(rows, spareRows));
+    this.terminal.resize(columns, this.shows3270 ? rows : Math.max(rows, spareRows));
     // Cells are whole pixels, so the grid can come out a little larger than reckoned.
     const scale = Math.min(width / this.#element.offsetWidth, height / this.#element.offsetHeight);
     this.#element.style.transform = `translate(-50%, -50%) scale(${Math.min(scale, 1)})`;

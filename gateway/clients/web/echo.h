@@ -21,7 +21,7 @@ struct echo {
     uint64_t taken;
     uint64_t shown; /* `taken` at the last output */
     bool paused;
-    bool due;     /* there has been input or output since echo_tell() */
+    bool due;     /* something may have changed since echo_tell() */
     bool asked;   /* the page waits for a state, even if that has not changed */
     bool written; /* the same, if the state has a cursor */
 

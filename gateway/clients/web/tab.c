@@ -154,6 +154,7 @@ static void console_pause(void *owner, bool paused)
     struct tab *tab = owner;
 
     tab->echo.paused = paused;
+    tab->echo.due = true;
     plan_notes(tab);
     if (tab->socket)
         websocket_pause(tab->socket, paused);
