@@ -4,6 +4,8 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <sys/ioctl.h>
+#include <sys/timerfd.h>
+#include <unistd.h>
 #include <uv.h>
 
 #include "gateway/net/timer.h"
@@ -15,7 +17,13 @@ enum { SILENCE_MS = 55000, ROUND_MS = 4000 };
 enum { UNANSWERED_TRIES = 2 };
 
 static struct list suspects = LIST_EMPTY_AT(suspects);
-static uv_timer_t round_timer;
+
+/* A timer of the loop's would be set anew each time that the loop sleeps: 5% of a relay's CPU. */
+static struct {
+    uv_poll_t poll;
+    int fd;
+    uint64_t due_ms;
+} alarm_clock = {.fd = -1, .due_ms = UINT64_MAX};
 
 /* Returns whether to look again. */
 static bool examine(struct liveness *liveness)
@@ -38,19 +46,26 @@ static bool examine(struct liveness *liveness)
     return connect(liveness->fd, &(struct sockaddr){AF_UNSPEC}, sizeof(struct sockaddr)) != 0;
 }
 
-static void on_round(uv_timer_t *timer);
-
 static void plan_round(const struct liveness *liveness)
 {
     uint64_t silence = timer_now_ms() - liveness->heard_ms;
     uint64_t delay = silence < SILENCE_MS - ROUND_MS ? SILENCE_MS - silence : ROUND_MS;
 
-    if (!uv_is_active((uv_handle_t *)&round_timer) || delay < uv_timer_get_due_in(&round_timer))
-        uv_timer_start(&round_timer, on_round, delay, 0);
+    if (timer_now_ms() + delay >= alarm_clock.due_ms)
+        return;
+    struct itimerspec when = {.it_value = {(time_t)(delay / 1000), (long)(delay % 1000) * 1000000}};
+
+    alarm_clock.due_ms = timer_now_ms() + delay;
+    timerfd_settime(alarm_clock.fd, 0, &when, NULL);
 }
 
-static void on_round(uv_timer_t *timer UNUSED)
+static void on_round(uv_poll_t *poll UNUSED, int status UNUSED, int events UNUSED)
 {
+    uint64_t expiries;
+
+    if (read(alarm_clock.fd, &expiries, sizeof expiries) < 0)
+        return;
+    alarm_clock.due_ms = UINT64_MAX;
     LIST_EACH (struct liveness, liveness, &suspects, link) {
         if (timer_now_ms() - liveness->heard_ms < SILENCE_MS || examine(liveness))
             plan_round(liveness);
@@ -59,14 +74,26 @@ static void on_round(uv_timer_t *timer UNUSED)
     }
 }
 
+static bool make_alarm_clock(void)
+{
+    int fd = timerfd_create(CLOCK_MONOTONIC, TFD_NONBLOCK);
+
+    if (fd < 0)
+        return false;
+    if (uv_poll_init(uv_default_loop(), &alarm_clock.poll, fd) != 0) {
+        close(fd);
+        return false;
+    }
+    alarm_clock.fd = fd;
+    uv_poll_start(&alarm_clock.poll, UV_READABLE, on_round);
+    uv_unref((uv_handle_t *)&alarm_clock.poll);
+    return true;
+}
+
 void liveness_suspect(struct liveness *liveness)
 {
-    if (!list_is_empty(&liveness->link))
+    if (!list_is_empty(&liveness->link) || (alarm_clock.fd < 0 && !make_alarm_clock()))
         return;
-    if (!round_timer.loop) {
-        uv_timer_init(uv_default_loop(), &round_timer);
-        uv_unref((uv_handle_t *)&round_timer);
-    }
     list_append(&suspects, &liveness->link);
     plan_round(liveness);
 }

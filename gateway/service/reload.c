@@ -2,6 +2,7 @@
 
 #include "gateway/clients/listener.h"
 #include "gateway/hosts/batch/devices.h"
+#include "gateway/hosts/script/owed.h"
 #include "gateway/hosts/trunk/ports.h"
 #include "gateway/log/work.h"
 #include "gateway/service/confine.h"
@@ -54,6 +55,7 @@ static bool open_ports(const struct config *config, struct listener_plan *plan, 
 /* False if memory ran out for some. */
 static bool configure_hosts(struct config *config)
 {
+    owed_load(config->state_dir);
     bool has_devices = batch_devices_configure(config);
 
     return hosts_configure(config) && has_devices;
