@@ -39,12 +39,12 @@ static void hand_in(struct printer *printer)
     const struct followed_file *file = &printer->file;
     char detail[PATH_MAX + 100];
 
-    if (file->restarted) {
-        batch_printer_end(printer->printer, "the printer's file was started afresh");
-        batch_printer_seek(printer->printer, (struct print_mark){0});
-    }
+    if (file->restarted)
+        batch_printer_rewind(printer->printer);
     if (file->piece.len > 0)
         batch_printer_write(printer->printer, file->piece);
+    else
+        batch_printer_caught_up(printer->printer);
     if (file->error == 0) {
         printer_log_up(&printer->health, printer->setup);
         return;
@@ -106,8 +106,7 @@ static void *open_printer(const struct device_setup *setup)
         return NULL;
     }
     snprintf(printer->file.path, sizeof printer->file.path, "%s", setup->printer->file);
-    printer->file.mark = batch_printer_mark(printer->printer);
-    batch_printer_seek(printer->printer, printer->file.mark);
+    printer->file.mark = batch_printer_resume(printer->printer);
     timer_start(printer->timer, 0);
     return printer;
 }

@@ -5,8 +5,7 @@
 #include "gateway/net/timer.h"
 #include "gateway/session/batch/record_json.h"
 
-/* After a cold start, JES2 gives out the same numbers again. So a new claim soon wins over one that
- * has the listing's number. */
+/* A cold start of JES2 need not show, so a number is proof of one job for only so long. */
 enum { CLAIM_SECONDS = CLAIM_HOURS * 60 * 60, SAME_JOB_SECONDS = 300 };
 
 /* Oldest first. */
@@ -90,6 +89,29 @@ void claims_take_back(uint64_t deck)
             claim->state = CLAIM_UNSENT;
 }
 
+void claims_forsake(uint64_t deck)
+{
+    for (struct claim *claim = claims; claim < claims + count; claim++)
+        claim->forsaken |= claim->deck == deck;
+}
+
+const char *claims_namesake(uint64_t deck)
+{
+    for (struct claim *claim = claims; claim < claims + count; claim++)
+        for (struct claim *earlier = claims; claim->deck == deck && earlier < claim; earlier++)
+            if (earlier->deck != deck && earlier->state == CLAIM_EXPECTED &&
+                batch_place_equal(&earlier->place, &claim->place) &&
+                strcmp(earlier->job.name, claim->job.name) == 0)
+                return claim->job.name;
+    return NULL;
+}
+
+void claims_doubt_numbers(const struct batch_place *place)
+{
+    for (struct claim *claim = claims; claim < claims + count; claim++)
+        claim->doubted |= claim->state >= CLAIM_PRINTING && batch_place_equal(&claim->place, place);
+}
+
 void claims_withdraw(uint64_t deck)
 {
     for (size_t i = count; i-- > 0;)
@@ -124,18 +146,23 @@ static bool names(const struct listing_label *label, const struct claim *claim)
     return strcmp(label->job.name, claim->job.name) == 0;
 }
 
-/* Of one person's claims the oldest wins, but one whose time is up may never be answered. */
+static bool is_wanted(const struct claim *claim)
+{
+    return is_due(claim) && !claim->forsaken;
+}
+
+/* Of one person's claims the oldest wins, but one that they have given up may never be answered. */
 static struct claim *find_expected(const struct batch_place *place,
                                    const struct listing_label *label, uint64_t began_ms)
 {
     struct claim *found = NULL;
 
     for (struct claim *claim = claims; claim < claims + count; claim++) {
-        if (!may_answer(claim, place, began_ms) || !names(label, claim))
+        if (!may_answer(claim, place, began_ms) || (label && !names(label, claim)))
             continue;
         if (found && !batch_owner_equal(&found->owner, &claim->owner))
             return NULL;
-        if (!found || (!is_due(found) && is_due(claim)))
+        if (!found || (!is_wanted(found) && is_wanted(claim)))
             found = claim;
     }
     return found;
@@ -152,14 +179,23 @@ static struct claim *find_printed(const struct batch_place *place, const struct 
     return latest;
 }
 
-/* A CDC system gives a job another name, but sends its output back to the site that it came from.
+/*
+ * A CDC system gives a job another name, but sends its output back to the site that it came from.
+ * That tells whose it is only while one person has jobs there.
  */
 static struct claim *find_at_site(const struct batch_place *place, uint64_t began_ms)
 {
-    for (struct claim *claim = claims; claim < claims + count; claim++)
-        if (is_due(claim) && may_answer(claim, place, began_ms))
-            return claim;
-    return NULL;
+    struct claim *found = find_expected(place, NULL, began_ms);
+
+    return found && is_due(found) ? found : NULL;
+}
+
+/* More output of the job that has printed, or a new job that has got its name and number? */
+static struct claim *choose(struct claim *printed, struct claim *expected)
+{
+    if (!printed->doubted && time(NULL) - printed->time < SAME_JOB_SECONDS)
+        return printed;
+    return batch_owner_equal(&printed->owner, &expected->owner) ? expected : NULL;
 }
 
 struct claim *claims_match(const struct batch_place *place, const struct listing_label *label,
@@ -173,8 +209,8 @@ struct claim *claims_match(const struct batch_place *place, const struct listing
     struct claim *expected = find_expected(place, label, began_ms);
     struct claim *printed = separated ? find_printed(place, &label->job) : NULL;
 
-    if (printed && (!expected || time(NULL) - printed->time < SAME_JOB_SECONDS))
-        return printed;
+    if (printed)
+        return expected ? choose(printed, expected) : printed;
     return expected || place->site == 0 ? expected : find_at_site(place, began_ms);
 }
 

@@ -25,9 +25,11 @@ struct claim {
     struct job_id job;
     enum claim_state state;
     time_t time;
-    uint64_t deck; /* 0 after a restart, as are the next three */
+    uint64_t deck; /* 0 after a restart, as is the rest */
     uint64_t listing;
     uint64_t sent_ms, due_ms;
+    bool forsaken; /* its user has broken off the wait */
+    bool doubted;  /* its number may have been given out again */
 };
 
 /* The first of `jobs` that is another person's at that host, or NULL. */
@@ -41,6 +43,15 @@ bool claims_make(uint64_t deck, const struct batch_place *place, const struct ba
 /* The deck is going in, and its user waits until `due_ms`; or it has come back unread. */
 void claims_send(uint64_t deck, uint64_t due_ms);
 void claims_take_back(uint64_t deck);
+
+/* The user has broken off the wait, so their next job of that name comes first for a listing. */
+void claims_forsake(uint64_t deck);
+
+/* A job of the deck whose name an earlier one of that person's, yet to print, has too; or NULL. */
+const char *claims_namesake(uint64_t deck);
+
+/* The host may have been restarted, and then gives out the same job numbers again. */
+void claims_doubt_numbers(const struct batch_place *place);
 
 /* The deck will never be sent. */
 void claims_withdraw(uint64_t deck);

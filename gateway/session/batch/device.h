@@ -83,9 +83,17 @@ void batch_printer_write(struct batch_printer *printer, struct span text);
 void batch_printer_end(struct batch_printer *printer, const char *cut);
 
 /*
- * For output that can be read again. The first gives the end of the last listing that was stored,
- * and from then on a listing under way is dropped, and not cut, when the printer is freed. The
- * second says where the next byte that is written comes from.
+ * For output that can be read again. Gives the end of the last listing that was stored, which is
+ * where writing goes on. A listing under way is then dropped, and not cut, when the printer is
+ * freed.
  */
-struct print_mark batch_printer_mark(struct batch_printer *printer);
-void batch_printer_seek(struct batch_printer *printer, struct print_mark mark);
+struct print_mark batch_printer_resume(struct batch_printer *printer);
+
+/* That output has been started afresh, and the next byte is its first. */
+void batch_printer_rewind(struct batch_printer *printer);
+
+/*
+ * All that it holds so far has been written. After either call above, no deck is sent until this
+ * one, or an old listing could be taken for the deck's.
+ */
+void batch_printer_caught_up(struct batch_printer *printer);

@@ -25,9 +25,10 @@ struct batch_printer {
     struct spooler *spooler;
     struct timer *quiet;
     bool rereadable, awaits_silence;
+    uint64_t current_ms; /* until then, it may be printing old output */
+    uint64_t page_ms;    /* when the page that the splitter has yet to give began */
 
-    /* The listing under way. One that has grown too long is ended early, and its rest is counted.
-     */
+    /* The listing under way. One that grows too long is ended early, and its rest is counted. */
     struct draft *draft;
     struct paper paper;
     uint64_t began_ms, dropped_bytes;
@@ -84,7 +85,7 @@ static void begin_draft(struct batch_printer *printer)
     record->rereadable = printer->rereadable;
     memcpy(record->printer, printer->name, sizeof record->printer);
     printer->paper = (struct paper){0};
-    printer->began_ms = timer_now_ms();
+    printer->began_ms = printer->page_ms;
     if (printer->splitter.label.sign != KNOWN_BY_WORDS)
         find_owner(printer, &printer->splitter.label);
 }
@@ -140,6 +141,7 @@ static void on_text(void *owner, struct span text)
     if (printer->draft)
         keep(printer, &text);
     printer->dropped_bytes += text.len;
+    printer->page_ms = timer_now_ms();
 }
 
 static void stop_dropping(struct batch_printer *printer)
@@ -289,6 +291,8 @@ void batch_printer_write(struct batch_printer *printer, struct span text)
 {
     const struct printer_config *config = config_of(printer);
 
+    if (page_is_blank(pager_pending(&printer->splitter.pager)))
+        printer->page_ms = timer_now_ms();
     printer->splitter.pager.charset = config ? config->charset : NULL;
     splitter_feed(&printer->splitter, text);
     printer->splitter.pager.charset = NULL;
@@ -298,20 +302,41 @@ void batch_printer_write(struct batch_printer *printer, struct span text)
 
 void batch_printer_end(struct batch_printer *printer, const char *cut)
 {
+    if (cut)
+        claims_doubt_numbers(&printer->place);
     splitter_end(&printer->splitter, cut);
     printer->awaits_silence = false;
     timer_stop(printer->quiet);
 }
 
-struct print_mark batch_printer_mark(struct batch_printer *printer)
+struct print_mark batch_printer_resume(struct batch_printer *printer)
 {
     printer->rereadable = true;
+    printer->current_ms = UINT64_MAX;
+    printer->splitter.pager.mark = printer->state->mark;
     return printer->state->mark;
 }
 
-void batch_printer_seek(struct batch_printer *printer, struct print_mark mark)
+void batch_printer_rewind(struct batch_printer *printer)
 {
-    printer->splitter.pager.mark = mark;
+    batch_printer_end(printer, "the printer's file was started afresh");
+    printer->current_ms = UINT64_MAX;
+    printer->splitter.pager.mark = (struct print_mark){0};
+}
+
+static bool is_printing(const struct batch_printer *printer)
+{
+    return printer->splitter.open || !page_is_blank(pager_pending(&printer->splitter.pager));
+}
+
+/* The last of the old listings may still need a silence to end it. */
+void batch_printer_caught_up(struct batch_printer *printer)
+{
+    const struct printer_config *config = config_of(printer);
+
+    if (printer->current_ms == UINT64_MAX)
+        printer->current_ms =
+            timer_now_ms() + (config && is_printing(printer) ? config->quiet_ms : 0);
 }
 
 struct printers_state printers_at(const struct batch_place *place)
@@ -327,7 +352,8 @@ struct printers_state printers_at(const struct batch_place *place)
         all.count++;
         all.separators |= splitter->style == STYLE_SEPARATORS;
         job_cards |= splitter->style == STYLE_JOB_CARDS;
-        all.printing |= splitter->open || !page_is_blank(pager_pending(&splitter->pager));
+        all.printing |= is_printing(printer);
+        all.behind |= timer_now_ms() < printer->current_ms;
         if (all.disk_error == 0)
             all.disk_error = spooler_error(printer->spooler);
     }

@@ -146,7 +146,7 @@ static void look(void *owner)
     if (list_is_empty(&reader->decks))
         return;
     timer_start(reader->timer, LOOK_MS);
-    if (!reader->front && !awaits_last_listing(reader))
+    if (!reader->front && !printers_at(&reader->place).behind && !awaits_last_listing(reader))
         choose_front(reader);
     if (reader->front && reader->front->state == DECK_IS_NEXT && !reader->offered)
         offer_front(reader);
@@ -342,7 +342,11 @@ void deck_describe_wait(const struct deck *deck, char phrase[static SENTENCE_SIZ
                             : NULL;
 
     if (taken)
-        snprintf(phrase, SENTENCE_SIZE, "another user's job %s is in the machine", taken);
+        snprintf(phrase, SENTENCE_SIZE,
+                 "another user's job %s is in the machine; a job of another name would pass it",
+                 taken);
+    else if (printers_at(&reader->place).behind)
+        snprintf(phrase, SENTENCE_SIZE, "the gateway is reading what the printer's file holds");
     else if (reader->stall[0] || deck == reader->front)
         snprintf(phrase, SENTENCE_SIZE, "%s", reader->stall);
     else

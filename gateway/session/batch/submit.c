@@ -122,6 +122,14 @@ static void tell_wait(struct submission *submission, const char *phrase)
     remote_command_say(submission->command, "Waiting: %s.", phrase);
 }
 
+/* A shared user's next connection is another person, with another tray. */
+static const char *tray_of(const struct remote_command *command)
+{
+    return command->client->person != 0
+               ? "the tray of this connection, which a shared account cannot reach from another"
+               : "your tray: see `listings`";
+}
+
 static void wait_for_reader(struct submission *submission)
 {
     const struct deck *deck = submission->deck;
@@ -150,10 +158,30 @@ static void deliver(struct submission *submission, const struct deck_listings *l
     if (listings->missing)
         snprintf(failure, sizeof failure,
                  "The deck was sent, but no listing of job %s came in %u s. One that comes later "
-                 "goes to your tray: see `listings`.",
-                 listings->missing, command->instruction.timeout_seconds);
+                 "goes to %s.",
+                 listings->missing, command->instruction.timeout_seconds, tray_of(command));
     release(submission);
     delivery_start(command, listings->ids, listings->count, failure);
+}
+
+static void tell_sent(struct submission *submission)
+{
+    struct remote_command *command = submission->command;
+    const struct deck *deck = submission->deck;
+    const char *namesake = claims_namesake(deck->serial);
+
+    submission->told_sent = true;
+    remote_command_say(command, "Sent %zu card%s to %s%s%s.", deck->card_count,
+                       deck->card_count == 1 ? "" : "s", deck->place.host,
+                       deck->jobs.count > 0 ? ": job " : "",
+                       deck->jobs.count > 0 ? deck->jobs.names[0] : "");
+    if (deck->claimed && command->instruction.no_wait)
+        remote_command_say(command, "Its listing goes to %s.", tray_of(command));
+    else if (namesake)
+        remote_command_say(command,
+                           "Warning: your earlier job %s has yet to print, and the listing of one "
+                           "may be taken for the other's.",
+                           namesake);
 }
 
 static void wait_for_listings(struct submission *submission, const struct deck_listings *listings)
@@ -164,11 +192,7 @@ static void wait_for_listings(struct submission *submission, const struct deck_l
     char phrase[SENTENCE_SIZE];
 
     if (!submission->told_sent)
-        remote_command_say(command, "Sent %zu card%s to %s%s%s.", deck->card_count,
-                           deck->card_count == 1 ? "" : "s", deck->place.host,
-                           deck->jobs.count > 0 ? ": job " : "",
-                           deck->jobs.count > 0 ? deck->jobs.names[0] : "");
-    submission->told_sent = true;
+        tell_sent(submission);
     if (!deck->claimed || command->instruction.no_wait) {
         bool no_printer = deck->jobs.count > 0 && !command->instruction.no_wait;
 
@@ -229,10 +253,11 @@ static void on_abandon(struct remote_command *command)
 
     if (state == DECK_IS_SENDING || state == DECK_IS_IN_DOUBT)
         remote_command_say(command, "It is unknown whether the deck will run.");
+    else if (state == DECK_IS_SENT)
+        remote_command_say(command, "The deck was sent. Its listing goes to %s.", tray_of(command));
     else
-        remote_command_say(command, state == DECK_IS_SENT
-                                        ? "The deck was sent. Its listing goes to your tray."
-                                        : "The deck was not sent.");
+        remote_command_say(command, "The deck was not sent.");
+    claims_forsake(submission->deck->serial);
     release(submission);
 }
 
