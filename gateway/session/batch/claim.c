@@ -32,7 +32,8 @@ const char *claims_conflict(const struct batch_place *place, const struct batch_
 {
     drop_expired();
     for (struct claim *claim = claims; claim < claims + count; claim++) {
-        if (claim->state == CLAIM_PRINTED || batch_owner_equal(&claim->owner, owner) ||
+        if (claim->state == CLAIM_PRINTED || !claim->owner.user[0] ||
+            batch_owner_equal(&claim->owner, owner) ||
             strcasecmp(claim->place.host, place->host) != 0)
             continue;
         for (size_t i = 0; i < jobs->count; i++)
@@ -101,6 +102,7 @@ const char *claims_namesake(uint64_t deck)
         for (struct claim *earlier = claims; claim->deck == deck && earlier < claim; earlier++)
             if (earlier->deck != deck && earlier->state == CLAIM_EXPECTED &&
                 batch_place_equal(&earlier->place, &claim->place) &&
+                batch_owner_equal(&earlier->owner, &claim->owner) &&
                 strcmp(earlier->job.name, claim->job.name) == 0)
                 return claim->job.name;
     return NULL;
@@ -132,11 +134,21 @@ bool claims_are_due(const struct batch_place *place)
     return false;
 }
 
+bool claims_await_user(const struct batch_place *place, bool only_due)
+{
+    for (struct claim *claim = claims; claim < claims + count; claim++)
+        if ((only_due ? is_due(claim) : claim->state == CLAIM_EXPECTED) && claim->owner.user[0] &&
+            batch_place_equal(&claim->place, place))
+            return true;
+    return false;
+}
+
+/* A folder's deck has no owner to lose a late listing. */
 static bool may_answer(const struct claim *claim, const struct batch_place *place,
                        uint64_t began_ms)
 {
     return claim->state == CLAIM_EXPECTED && claim->sent_ms <= began_ms &&
-           batch_place_equal(&claim->place, place);
+           batch_place_equal(&claim->place, place) && (claim->owner.user[0] || is_due(claim));
 }
 
 static bool names(const struct listing_label *label, const struct claim *claim)
@@ -244,6 +256,16 @@ void claim_answer(struct claim *claim, const struct listing_label *label, uint64
     if (label->sign == KNOWN_BY_JOB_CARD && claim->deck != 0 && job_card_find(&head, name))
         while (job_card_find(&head, name))
             answer_sibling(claim, name);
+}
+
+void claim_expect_reprint(const struct claim *claim)
+{
+    if (count < CLAIMS_MAX)
+        claims[count++] = (struct claim){.place = claim->place,
+                                         .owner = claim->owner,
+                                         .job = claim->job,
+                                         .state = CLAIM_EXPECTED,
+                                         .time = claim->time};
 }
 
 void claims_settle(uint64_t listing)

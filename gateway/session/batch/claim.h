@@ -59,6 +59,9 @@ void claims_withdraw(uint64_t deck);
 /* Whether a listing is still awaited there whose time is not up. */
 bool claims_are_due(const struct batch_place *place);
 
+/* Whether one is awaited there for a user, as that of a deck from a folder is not. */
+bool claims_await_user(const struct batch_place *place, bool only_due);
+
 /*
  * The claim that a listing which began at `began_ms` answers, valid until another is made or
  * matched. NULL if there is none, or if those of two persons fit.
@@ -68,6 +71,9 @@ struct claim *claims_match(const struct batch_place *place, const struct listing
 
 /* The listing has ended. It also answers the claims of the deck's other JOB cards that it shows. */
 void claim_answer(struct claim *claim, const struct listing_label *label, uint64_t listing);
+
+/* Its listing was cut, and the host may print it again. No deck waits for that. */
+void claim_expect_reprint(const struct claim *claim);
 
 /* The listing has been stored, or lost for good. */
 void claims_settle(uint64_t listing);

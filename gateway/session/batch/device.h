@@ -55,6 +55,12 @@ bool batch_reader_take(struct batch_reader *reader, struct span *cards);
 /* `why` is a phrase for the user and the log, or NULL with DECK_SENT. */
 void batch_reader_done(struct batch_reader *reader, enum deck_outcome outcome, const char *why);
 
+/*
+ * Whether a site may now send a deck from its folder. If so, the job is claimed for the printer's
+ * users, and submitted decks wait for its listing, which would otherwise pass for theirs.
+ */
+bool batch_reader_admit(struct batch_reader *reader, struct span cards);
+
 /* A line that the host has displayed about the deck that was taken last, for that deck's user. */
 void batch_reader_said(struct batch_reader *reader, struct span line);
 
@@ -74,6 +80,9 @@ void batch_printer_free(struct batch_printer *printer);
 
 /* False while the disk is behind or full. The host should then be made to wait. */
 bool batch_printer_has_room(const struct batch_printer *printer);
+
+/* Whether a submitted job has yet to print there, so that the next listing may be private. */
+bool batch_printer_is_awaited(const struct batch_printer *printer);
 
 /* Text with LF, FF, and CR for overprinting, in pieces of any size. It is taken even without room.
  */

@@ -98,6 +98,8 @@ static void end_draft(struct batch_printer *printer, const struct listing_label 
 
     if (claim)
         claim_answer(claim, label, record->id);
+    if (claim && label->cut && printer->place.site != 0)
+        claim_expect_reprint(claim);
     record->time = time(NULL);
     record->pages = printer->paper.sheet + 1;
     record->mark = label->end;
@@ -285,6 +287,11 @@ void batch_printer_free(struct batch_printer *printer)
 bool batch_printer_has_room(const struct batch_printer *printer)
 {
     return spooler_has_room(printer->spooler);
+}
+
+bool batch_printer_is_awaited(const struct batch_printer *printer)
+{
+    return claims_await_user(&printer->place, false);
 }
 
 void batch_printer_write(struct batch_printer *printer, struct span text)

@@ -11,8 +11,9 @@
 #include "gateway/session/batch/rights.h"
 
 enum {
-    LOOK_MS = 100,    /* what a deck waits for has many causes, and most are clocks */
-    SETTLE_MS = 1000, /* for a job to start printing, if no listing of it is awaited */
+    LOOK_MS = 100,              /* what a deck waits for has many causes, and most are clocks */
+    SETTLE_MS = 1000,           /* for a job to start printing, if no listing of it is awaited */
+    FOLDER_DECK_MS = 60 * 1000, /* so long its listing is waited for */
     REMARKS_MAX = 2048,
 };
 
@@ -226,6 +227,24 @@ void batch_reader_done(struct batch_reader *reader, enum deck_outcome outcome, c
         deck->state = DECK_IS_NEXT;
     }
     timer_start(reader->timer, 0);
+}
+
+bool batch_reader_admit(struct batch_reader *reader, struct span cards)
+{
+    static const struct batch_owner NOBODY;
+    uint64_t now = timer_now_ms();
+    struct deck_jobs jobs;
+
+    if (reader->front || now < reader->settled_ms || claims_await_user(&reader->place, true))
+        return false;
+    LIST_EACH (struct deck, deck, &reader->decks, link)
+        if (deck->state == DECK_IS_QUEUED &&
+            !claims_conflict(&deck->place, &deck->owner, &deck->jobs))
+            return false;
+    deck_find_cdc_job(cards, &jobs);
+    if (claims_make(++last_serial, &reader->place, &NOBODY, &jobs))
+        claims_send(last_serial, now + FOLDER_DECK_MS);
+    return true;
 }
 
 void batch_reader_said(struct batch_reader *reader, struct span line)

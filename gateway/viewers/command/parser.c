@@ -35,7 +35,7 @@ const char INSTRUCTION_USAGE[] =
     "  --binary            bytes unchanged\n"
     "  --charset NAME      of the local text: utf8 (default), koi8r, cp866, mik, or iconv's name\n"
     "  --upper             turn letters into capitals\n"
-    "  --keep-blanks       keep the blanks at the ends of the host's records\n"
+    "  --keep-blanks       get: keep the blanks at line ends; put: keep those, and tabs\n"
     "  --system tso|vm|cics   the default is tso\n"
     "  --recfm f|v|u, --lrecl N, --blksize N   how the host stores the file\n"
     "For type and screen:\n"
