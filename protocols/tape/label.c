@@ -119,13 +119,11 @@ static void parse_first(const struct label *label, struct data_set *set)
     set->blocks = number_in(label, BLOCK_COUNT);
 }
 
-/* The attribute R is both blocked and spanned. */
 static void parse_second(const struct label *label, struct record_format *format)
 {
     format->kind = letter_in(label, KIND, "ABCDEFGHIJKLMNOPQRSTUVWXYZ");
     format->control = letter_in(label, CONTROL, "AM");
-    format->blocked = letter_in(label, BLOCK_ATTRIBUTE, "BR");
-    format->spanned = letter_in(label, BLOCK_ATTRIBUTE, "SR");
+    format->blocking = letter_in(label, BLOCK_ATTRIBUTE, "BSR");
     format->lrecl = number_in(label, LRECL);
     format->blksize = number_in(label, BLKSIZE);
     if (format->blksize == 0 && label->ebcdic)
@@ -144,13 +142,6 @@ void label_parse(const struct label *label, struct data_set *set)
         parse_first(label, set);
     else if (of_data_set && label->text[3] == '2')
         parse_second(label, &set->format);
-}
-
-const char *label_recfm(const struct record_format *format, char text[static LABEL_RECFM_SIZE])
-{
-    snprintf(text, LABEL_RECFM_SIZE, "%c%s%s%c", format->kind, format->blocked ? "B" : "",
-             format->spanned ? "S" : "", format->control);
-    return text;
 }
 
 /* Volume 1, no generation, no expiry date, no password. The name and serial are left blank. */

@@ -10,7 +10,7 @@
 #include "protocols/base/codepage.h"
 
 enum { LABEL_SIZE = 80, LABEL_NAME_MAX = 17, LABEL_SERIAL_MAX = 6 };
-enum { LABEL_NAME_SIZE = 3 * LABEL_NAME_MAX + 1, LABEL_RECFM_SIZE = 5 };
+enum { LABEL_NAME_SIZE = 3 * LABEL_NAME_MAX + 1 };
 
 struct label {
     uint8_t bytes[LABEL_SIZE];
@@ -19,10 +19,10 @@ struct label {
 };
 
 struct record_format {
-    char kind;    /* F fixed, V variable or U undefined; in ASCII also D variable and S spanned */
-    char control; /* A or M if records have carriage control; in ASCII, M is CR and LF */
-    bool blocked, spanned;
-    bool ascii; /* as the labels are */
+    char kind;     /* F fixed, V variable or U undefined; in ASCII also D variable and S spanned */
+    char control;  /* A or M if records have carriage control; in ASCII, M is CR and LF */
+    char blocking; /* B if blocked, S if spanned or standard, R if both; or 0 */
+    bool ascii;    /* as the labels are */
     unsigned lrecl, blksize;
     unsigned offset; /* bytes before the first record of an ASCII block */
 };
@@ -55,9 +55,6 @@ void label_parse(const struct label *label, struct data_set *set);
 
 /* Appends the columns from `first`, counted from 1, as UTF-8 without the blanks at their end. */
 void label_append_text(const struct label *label, unsigned first, unsigned width, struct buf *out);
-
-/* As JCL has it, such as FB or VBSA. */
-const char *label_recfm(const struct record_format *format, char text[static LABEL_RECFM_SIZE]);
 
 /* Makes the label that `name` says: HDR1, HDR2, EOF1 or EOF2. */
 void label_write(uint8_t block[LABEL_SIZE], const char *name, const struct data_set *set,

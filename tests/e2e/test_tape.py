@@ -149,10 +149,11 @@ def test_text_that_does_not_fit_is_refused_with_its_line(last_line, complaint):
 
 
 @BOTH
-def test_an_image_cut_at_any_byte_gives_the_offset_and_all_before_it(suffix):
+def test_a_cut_image_gives_the_offset_and_all_before_it(suffix):
     whole = image_of(suffix, [b"abc", b"de", MARK])
     image = Path("t" + suffix)
-    for cut in range(len(whole)):
+    # The unit tests try every byte. These are in each header, block and mark, and between them.
+    for cut in {".aws": (0, 3, 7, 9, 16, 17, 22), ".tap": (0, 2, 5, 7, 10, 12, 17, 22, 25)}[suffix]:
         image.write_bytes(whole[:cut])
         result = tape("get", image, 1, status=1)
         assert result.stdout == bytes(filter(b"abcde".__contains__, whole[:cut]))

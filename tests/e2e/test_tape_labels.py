@@ -29,14 +29,17 @@ def labelled(blocks, recfm="F", lrecl=80, blksize=800, control=" ", attribute=" 
                                       *blocks, MARK, *labels("EOF"), MARK, MARK])
 
 
-@pytest.mark.parametrize("recfm, attribute, control", [
-    ("F", " ", " "), ("F", "B", " "), ("V", "S", " "), ("F", "B", "A"), ("V", "B", "M"),
-    ("U", " ", " "), ("V", "R", " ")])
-def test_the_record_format_is_hetmaps(recfm, attribute, control):
-    labelled([b"x"], recfm, attribute=attribute, control=control, code="cp037")
-    theirs = re.search(r"recfm=(\S+)", tool("hetmap", "-d", "t.aws"))[1]
-    # hetmap shows the label's R, which JCL writes as BS.
-    assert f"HDR2  RECFM={theirs.replace('R', 'BS')}, " in tape("list", "t.aws").stdout.decode()
+def test_every_record_format_is_hetmaps():
+    formats = [f"{kind}80000{'':26}{control} {attribute}"
+               for kind in "FVU" for attribute in " BSR" for control in " AM"]
+    labels = ["VOL1VOL001", *("EOF2" + text for text in formats)]
+    make_image(Path("t.aws"), [item for text in labels
+                               for item in (text.ljust(80).encode("cp037"), MARK)])
+    theirs = [letters.replace(" ", "")
+              for letters in re.findall("recfm=(...)", tool("hetmap", "-d", "t.aws"))]
+    ours = tape("list", "t.aws").stdout.decode()
+    assert re.findall(r"RECFM=(\w+),", ours) == theirs and len(theirs) == len(formats)
+    assert "(VBSA in JCL)" in ours
 
 
 def initialised():

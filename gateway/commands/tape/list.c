@@ -38,10 +38,18 @@ static void print_columns(const struct label *label, unsigned first, unsigned wi
     fwrite(storage, 1, buf_len(&text), stdout);
 }
 
+/* In the label's own letters, as hetmap shows them. */
+static void print_format(const struct record_format *format)
+{
+    printf("RECFM=%c%.1s%.1s, LRECL=%u, BLKSIZE=%u", format->kind, &format->blocking,
+           &format->control, format->lrecl, format->blksize);
+    if (format->blocking == 'R')
+        printf(" (%cBS%.1s in JCL)", format->kind, &format->control);
+}
+
 static void print_label(const struct label *label)
 {
     struct data_set set = {0};
-    char recfm[LABEL_RECFM_SIZE];
 
     label_parse(label, &set);
     fputs("  ", stdout);
@@ -54,8 +62,7 @@ static void print_label(const struct label *label)
         if (label_is(label, "EO"))
             printf(", %" PRIu64 " block%s", set.blocks, plural(set.blocks));
     } else if (set.format.kind) {
-        printf("RECFM=%s, LRECL=%u, BLKSIZE=%u", label_recfm(&set.format, recfm), set.format.lrecl,
-               set.format.blksize);
+        print_format(&set.format);
     } else {
         print_columns(label, LABEL_ID_SIZE + 1, LABEL_SIZE - LABEL_ID_SIZE);
     }
