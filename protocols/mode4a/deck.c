@@ -72,9 +72,9 @@ static bool check_cards(enum mode4a_dialect dialect, struct span cards, char *fa
 bool deck_load(enum mode4a_dialect dialect, struct span file, struct buf *cards,
                char fault[static DECK_FAULT_SIZE])
 {
-    static const struct text_rules RULES = {.columns = MODE4A_COLUMNS};
+    const struct text_rules rules = {.columns = MODE4A_COLUMNS, .upper = dialect == MODE4A_EI200};
 
-    return text_read_whole(file, &RULES, cards, fault) &&
+    return text_read_whole(file, &rules, cards, fault) &&
            check_cards(dialect, buf_span(cards), fault);
 }
 

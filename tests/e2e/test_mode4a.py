@@ -365,6 +365,21 @@ def test_a_listen_port_that_is_taken_fails_the_start(board, tmp_path):
     assert gateway.process.wait() == 1
 
 
+def test_a_reload_whose_listen_port_is_taken_changes_nothing(start_gateway, own, board):
+    port = own(Port())
+    host = {"type": "mode4a", "listen": port.address}
+    taken = {**host, "listen": board.address}
+    gateway = start_gateway({"hosts": {"cyber": host}})
+    line = own(CdcLine(connect(LOOPBACK, port.number)))
+    for hosts in {"cyber": taken}, {"other": taken}:
+        gateway.write_config({**gateway.config, "hosts": hosts})
+        result = operate(gateway, "reload")
+        assert result.returncode == 1 and f"cannot listen on {board.address}" in result.stderr
+        assert line.write(b"STILL UP")
+    line.close()
+    assert own(CdcLine(connect(LOOPBACK, port.number))).write(b"AGAIN")
+
+
 def test_a_line_in_tls_comes_up_only_with_a_trusted_host(start_gateway, board, own, authority,
                                                          other_authority):
     def answer_as(identity):

@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import time
 
 import pytest
 
@@ -106,7 +107,7 @@ def test_a_fall_repeats_a_half_sent_deck_but_not_one_that_may_have_run(start, us
     gateway.wait_for_event("deck_in_doubt")
 
 
-def test_a_submitted_listing_that_the_line_cuts_is_marked(start, users):
+def test_a_submitted_listing_that_the_line_cuts_is_marked_and_stays_its_users(start, users, board):
     gateway, line = start(users.config, terminals=[SITE])
     process = users.start(gateway, "anna", "submit", "JOB.\n")
     read_deck(line)
@@ -114,24 +115,50 @@ def test_a_submitted_listing_that_the_line_cuts_is_marked(start, users):
     line.close()
     listing, errors = finish(process, 1)
     assert "HALF" in listing and "the line fell" in errors
+    line = CdcLine(board.accept())
+    assert line.write(b" HALF\n JOB.\n", to=PRINTER) and line.write(b"")
+    assert "anna" in gateway.wait_for_event("listing_stored")
 
 
-def test_a_deck_that_could_not_be_put_away_is_not_run(start):
-    gateway, line = start(terminals=BATCH)
-    folder = deck_folder(gateway)
-    (folder / "done").write_text("")
-    (folder / "job").write_text("JOB.\n")
+def test_decks_from_the_folder_and_from_users_wait_for_each_others_listings(start, users):
+    gateway, line = start(users.config, terminals=[{**SITE, "reader": "in"}])
+    for name in "AB":
+        (deck_folder(gateway) / name).write_text(f"FOLDER{name}.\n")
 
-    def refused():
-        assert line.poll().code == REJECT
-        return gateway.events("reader_failed")
+    def print_after_a_pause(text):
+        pause_ends = time.monotonic() + 0.7
+        wait_until(lambda: line.poll().code != REJECT or time.monotonic() > pause_ends, "a pause")
+        assert time.monotonic() > pause_ends, "a deck has come before the last one's listing"
+        assert line.write(text, to=PRINTER) and line.write(b"")
 
-    assert "cannot move a deck to done/" in wait_until(refused, "the complaint")[0]
-    (folder / "done").unlink()
+    assert read_deck(line)[0].startswith(b"FOLDERA.") and line.write(b" OLD\n", to=PRINTER)
+    process = users.start(gateway, "anna", "submit", "JOB.\n")
+    assert b"ahead of it" in process.stderr.readline()
+    assert line.write(b"") and read_deck(line)[0].startswith(b"JOB.")
+    print_after_a_pause(b" PRIVATE\n")
+    assert finish(process)[0] == "PRIVATE\n"
+    assert read_deck(line)[0].startswith(b"FOLDERB.")
+    process = users.start(gateway, "anna", "submit", "FOLDERB.\n")
+    assert b"ahead of it" in process.stderr.readline()
+    print_after_a_pause(b" PUBLIC\n")
     read_deck(line)
-    line.write(b"ACCEPTED")
-    wait_until((folder / "done/job.log").exists, "the host's answer")
-    assert (folder / "done/job").exists()
+    assert line.write(b" MINE\n", to=PRINTER) and line.write(b"")
+    assert finish(process)[0] == "MINE\n"
+    assert len(json.loads(users.run(gateway, "boris", "listings --json")[0])) == 2
+
+
+def test_a_deck_that_cannot_be_put_away_runs_once(start, tmp_path):
+    folder, state = tmp_path / "decks", {"state_dir": tmp_path / "state"}
+    folder.mkdir()
+    for name, text in ("done", ""), ("a", "FIRST.\n"), ("b", "SECOND.\n"):
+        (folder / name).write_text(text)
+    for first_card in b"FIRST.", b"SECOND.":
+        gateway, line = start(state, terminals=[{"site": "70", "reader": str(folder)}])
+        assert read_deck(line)[0].startswith(first_card) and line.write(b"ACCEPTED")
+        gateway.wait_for_event("reader_failed", "cannot move a deck")
+        gateway.stop()
+    answers = tmp_path.glob("state/unmoved-decks/*.log")
+    assert [answer.read_text() for answer in answers] == ["ACCEPTED\n"] * 2
 
 
 def test_a_reload_that_takes_the_folder_away_lets_its_deck_end(start):

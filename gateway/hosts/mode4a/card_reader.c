@@ -75,16 +75,22 @@ void card_reader_move_on(struct card_reader *reader)
     reader->unanswered = card_reader_is_sending(reader);
 }
 
-static bool take_from(struct card_reader *reader, bool folder)
+static bool take_deck(struct card_reader *reader)
 {
-    bool taken =
-        folder
-            ? reader->folder && deck_folder_take(reader->folder, reader->dialect, &reader->unsent)
-            : reader->submitted && batch_reader_take(reader->submitted, &reader->unsent);
+    struct span *cards = &reader->unsent;
 
-    if (taken)
-        reader->from_folder = folder;
-    return taken;
+    if (reader->submitted && batch_reader_take(reader->submitted, cards)) {
+        reader->from_folder = false;
+        return true;
+    }
+    if (!reader->folder || !deck_folder_take(reader->folder, reader->dialect, cards))
+        return false;
+    if (reader->submitted && !batch_reader_admit(reader->submitted, *cards)) {
+        deck_folder_done(reader->folder, false);
+        return false;
+    }
+    reader->from_folder = true;
+    return true;
 }
 
 uint8_t card_reader_poll(struct card_reader *reader, struct buf *data)
@@ -95,7 +101,7 @@ uint8_t card_reader_poll(struct card_reader *reader, struct buf *data)
         reader->state = e_code == MODE4A_E2 ? READER_SENT_LAST_BLOCK : READER_SENDING;
         return e_code;
     }
-    if (!take_from(reader, !reader->from_folder) && !take_from(reader, reader->from_folder))
+    if (!take_deck(reader))
         return 0;
     reader->state = READER_SENDING;
     reader->unanswered = true;
@@ -112,12 +118,10 @@ static void finish(struct card_reader *reader, enum deck_outcome outcome, const 
         batch_reader_done(reader->submitted, outcome, why);
 }
 
-bool card_reader_confirm(struct card_reader *reader)
+void card_reader_confirm(struct card_reader *reader)
 {
-    if (reader->state != READER_SENT_LAST_BLOCK)
-        return false;
-    finish(reader, DECK_SENT, NULL);
-    return !reader->from_folder;
+    if (reader->state == READER_SENT_LAST_BLOCK)
+        finish(reader, DECK_SENT, NULL);
 }
 
 static void pass_on(struct card_reader *reader, struct span line)

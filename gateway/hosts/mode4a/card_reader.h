@@ -1,4 +1,4 @@
-/* A site's card reader. Its decks come from `submit` and from the row's folder, in turns. */
+/* A site's card reader. Its decks come from `submit`, or else from the row's folder. */
 #pragma once
 
 #include "gateway/session/host.h"
@@ -31,8 +31,8 @@ void card_reader_move_on(struct card_reader *reader);
 /* Gives the data of the next READ and returns its E-code, or 0 if there is nothing to send. */
 uint8_t card_reader_poll(struct card_reader *reader, struct buf *data);
 
-/* The host has the last READ. True if that was the end of a submitted deck. */
-bool card_reader_confirm(struct card_reader *reader);
+/* The host has the last READ. */
+void card_reader_confirm(struct card_reader *reader);
 
 /* The site has kept a WRITE that was not for its printer. `text` is as on paper. */
 void card_reader_hear(struct card_reader *reader, uint8_t e_code, struct span text);

@@ -12,6 +12,7 @@
 #include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include "gateway/log/files.h"
 
@@ -91,30 +92,45 @@ static bool read_all(int fd, struct buf *content)
     }
 }
 
-/* What rename() will ask for. A deck that stayed would run again at every start. */
-static bool can_move(const char *folder, const char *path, const struct stat *file)
+/* The note stands for one version of one file, however the folder is named in the configuration. */
+static bool name_note(const struct deck_place *place, const struct deck_file *file,
+                      char note[static PATH_MAX])
 {
-    char done[PATH_MAX];
-    struct stat from, to;
-    uid_t self = geteuid();
+    char folder[PATH_MAX], name[NAME_MAX + 1];
 
-    if (!join(done, folder, "done/") || access(folder, W_OK) != 0 || !file_make_parents(done) ||
-        stat(folder, &from) != 0 || stat(done, &to) != 0 || access(done, W_OK | X_OK) != 0)
+    if (!realpath(place->folder, folder))
         return false;
-    if (access(path, W_OK) != 0 && errno == EPERM) /* it is immutable */
-        return false;
-    errno = from.st_dev == to.st_dev ? EPERM : EXDEV;
-    return from.st_dev == to.st_dev &&
-           (!(from.st_mode & S_ISVTX) || self == 0 || self == from.st_uid || self == file->st_uid);
+    snprintf(name, sizeof name, "%.150s-%08lx-%jd-%jd.%09ld", file->name,
+             crc32_z(crc32_z(0, (const uint8_t *)folder, strlen(folder)),
+                     (const uint8_t *)file->name, strlen(file->name)),
+             (intmax_t)file->status.st_size, (intmax_t)file->status.st_mtim.tv_sec,
+             file->status.st_mtim.tv_nsec);
+    return join(note, place->notes, name);
 }
 
-static enum deck_find read_file(const char *folder, const char *path, struct stat *status,
+static bool is_noted(const struct deck_place *place, const struct deck_file *file)
+{
+    char note[PATH_MAX];
+
+    return name_note(place, file, note) && access(note, F_OK) == 0;
+}
+
+static bool can_write_in(const char *folder)
+{
+    return deck_file_make_folder(folder) && access(folder, W_OK | X_OK) == 0;
+}
+
+static enum deck_find read_file(const struct deck_place *place, struct deck_file *file,
                                 struct buf *content)
 {
-    if (lstat(path, status) != 0 || !S_ISREG(status->st_mode) || status->st_size == 0 ||
-        !is_quiet(status))
+    struct stat *status = &file->status;
+    char path[PATH_MAX];
+
+    if (!join(path, place->folder, file->name) || lstat(path, status) != 0 ||
+        !S_ISREG(status->st_mode) || status->st_size == 0 || !is_quiet(status) ||
+        is_noted(place, file))
         return DECK_NONE;
-    if (!can_move(folder, path, status))
+    if (!can_write_in(place->folder) && !can_write_in(place->notes))
         return DECK_STUCK;
 
     int fd = open(path, O_RDONLY | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC);
@@ -130,33 +146,28 @@ static enum deck_find read_file(const char *folder, const char *path, struct sta
     return whole ? DECK_FOUND : error == EFBIG ? DECK_UNREADABLE : DECK_FOLDER_FAILED;
 }
 
-enum deck_find deck_file_take(const char *folder, struct deck_file *file, struct buf *content)
+enum deck_find deck_file_take(const struct deck_place *place, struct deck_file *file,
+                              struct buf *content)
 {
     struct dirent **entries;
-    int count =
-        deck_file_make_folder(folder) ? scandir(folder, &entries, may_be_deck, alphasort) : -1;
+    int count = deck_file_make_folder(place->folder)
+                    ? scandir(place->folder, &entries, may_be_deck, alphasort)
+                    : -1;
     enum deck_find found = DECK_NONE;
-    char path[PATH_MAX];
-    int stuck = 0;
 
     if (count < 0)
         return DECK_FOLDER_FAILED;
     for (int i = 0; i < count && found == DECK_NONE; i++) {
         buf_clear(content);
         snprintf(file->name, sizeof file->name, "%s", entries[i]->d_name);
-        if (join(path, folder, file->name))
-            found = read_file(folder, path, &file->status, content);
-        if (found == DECK_STUCK) {
-            stuck = errno;
-            found = DECK_NONE;
-        }
+        found = read_file(place, file, content);
     }
-    int error = found == DECK_NONE ? stuck : errno;
+    int error = errno;
     while (count > 0)
         free(entries[--count]);
     free(entries);
     errno = error;
-    return found == DECK_NONE && stuck ? DECK_STUCK : found;
+    return found;
 }
 
 static bool is_taken(const char *path)
@@ -183,6 +194,12 @@ bool deck_file_put_away(const char *folder, const struct deck_file *file, const 
         snprintf(name, sizeof name, "%s/%.240s.%u", subfolder, file->name, serial);
     }
     return false;
+}
+
+bool deck_file_note(const struct deck_place *place, const struct deck_file *file,
+                    char path[static PATH_MAX])
+{
+    return name_note(place, file, path) && file_store(path, span_of(NULL, 0));
 }
 
 bool deck_file_log(const char *deck, struct span text)

@@ -16,13 +16,14 @@ enum state {
     EMPTY,
     LOADED,
     TAKEN,
-    SENT, /* this and the next last until the file has been moved, so it is never read twice */
+    SENT, /* this and the next last until the file is moved or noted, so it is not read twice */
     REJECTED,
 };
 
 struct deck_folder {
     struct work work;
     char host[CONFIG_NAME_SIZE], site[CONFIG_NAME_SIZE];
+    struct deck_place place;
     enum state state;
     struct buf displayed; /* and yet to be written */
     uint64_t next_look_ms;
@@ -37,8 +38,7 @@ struct deck_folder {
     struct deck_file file;
     struct buf cards, log;
     char fault[DECK_FAULT_SIZE];
-    char moved[PATH_MAX]; /* where the last deck went */
-    char path[];
+    char moved[PATH_MAX]; /* where the last deck went, or its note */
 };
 
 static struct deck_folder *folder_of(struct work *work)
@@ -54,7 +54,7 @@ static void fail(struct deck_folder *folder, const char *task)
 
 static void make(struct work *work)
 {
-    if (!deck_file_make_folder(folder_of(work)->path))
+    if (!deck_file_make_folder(folder_of(work)->place.folder))
         fail(folder_of(work), "read");
 }
 
@@ -62,12 +62,12 @@ static void look(struct work *work)
 {
     struct deck_folder *folder = folder_of(work);
     struct buf content = buf_with_cap(DECK_FILE_MAX);
-    enum deck_find found = deck_file_take(folder->path, &folder->file, &content);
+    enum deck_find found = deck_file_take(&folder->place, &folder->file, &content);
 
     if (found == DECK_FOLDER_FAILED) {
         fail(folder, "read");
     } else if (found == DECK_STUCK) {
-        fail(folder, "move a deck to done/, so it is not sent from");
+        fail(folder, "move a deck or note it in state_dir, so none is sent from");
     } else if (found == DECK_UNREADABLE) {
         snprintf(folder->fault, sizeof folder->fault, "%s",
                  errno == EFBIG ? "it is over 8 MB" : "the gateway may not read it");
@@ -85,10 +85,12 @@ static void put_away(struct work *work)
     struct deck_folder *folder = folder_of(work);
     const char *subfolder = folder->outcome == SENT ? "done" : "rejected";
 
-    if (deck_file_put_away(folder->path, &folder->file, subfolder, folder->moved))
-        folder->outcome = EMPTY;
-    else
+    if (!deck_file_put_away(folder->place.folder, &folder->file, subfolder, folder->moved)) {
         fail(folder, "move a deck out of");
+        if (!deck_file_note(&folder->place, &folder->file, folder->moved))
+            return;
+    }
+    folder->outcome = EMPTY;
 }
 
 static void write_log(struct work *work)
@@ -136,7 +138,7 @@ static void on_done(struct work *work)
     folder->busy = false;
     folder->state = folder->outcome;
     if (folder->error != 0 && folder->error != folder->logged_error)
-        log_error("reader_failed", &subject, "cannot %s %s: %s", folder->task, folder->path,
+        log_error("reader_failed", &subject, "cannot %s %s: %s", folder->task, folder->place.folder,
                   strerror(folder->error));
     folder->logged_error = folder->error;
     if (rejected) {
@@ -150,7 +152,7 @@ static void on_done(struct work *work)
 
 struct deck_folder *deck_folder_new(const struct terminal *terminal, const char *path)
 {
-    struct deck_folder *folder = calloc(1, sizeof *folder + strlen(path) + 1);
+    struct deck_folder *folder = calloc(1, sizeof *folder);
 
     if (!folder)
         return NULL;
@@ -158,7 +160,9 @@ struct deck_folder *deck_folder_new(const struct terminal *terminal, const char 
     folder->displayed = buf_with_cap(DISPLAYED_MAX);
     snprintf(folder->host, sizeof folder->host, "%s", terminal->host->config->name);
     snprintf(folder->site, sizeof folder->site, "%s", terminal->label);
-    memcpy(folder->path, path, strlen(path) + 1);
+    snprintf(folder->place.folder, sizeof folder->place.folder, "%s", path);
+    snprintf(folder->place.notes, sizeof folder->place.notes, "%s/unmoved-decks",
+             terminal->host->whole->state_dir);
     run(folder, make);
     return folder;
 }
@@ -176,7 +180,7 @@ void deck_folder_free(struct deck_folder *folder)
 
 const char *deck_folder_path(const struct deck_folder *folder)
 {
-    return folder->path;
+    return folder->place.folder;
 }
 
 bool deck_folder_take(struct deck_folder *folder, enum mode4a_dialect dialect, struct span *cards)

@@ -22,14 +22,9 @@ void site_printer_configure(struct site_printer *printer, const struct terminal 
     }
 }
 
-void site_printer_expect(struct site_printer *printer)
-{
-    printer->expected++;
-}
-
 bool site_printer_is_private(const struct site_printer *printer)
 {
-    return printer->trays && printer->expected > 0;
+    return printer->trays && batch_printer_is_awaited(printer->trays);
 }
 
 bool site_printer_has_room(const struct site_printer *printer)
@@ -67,8 +62,6 @@ void site_printer_end(struct site_printer *printer, const char *cut)
     if (printer->trays && printer->carriage.has_printed) {
         batch_printer_write(printer->trays, span_of_text("\n"));
         batch_printer_end(printer->trays, cut);
-        /* A host prints a listing that was cut once more. */
-        printer->expected -= !cut && printer->expected > 0;
     }
     listing_file_end(printer->file, cut);
     printer->file = NULL;

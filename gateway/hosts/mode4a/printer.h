@@ -9,8 +9,7 @@ struct site_printer {
     struct batch_printer *trays; /* NULL unless the row has `users` */
     struct listing_file *file;
     struct mode4a_carriage carriage;
-    bool open;         /* a block has been kept, and the host has not ended the listing */
-    unsigned expected; /* listings of decks that were submitted */
+    bool open; /* a block has been kept, and the host has not ended the listing */
 };
 
 /* Follows the site's row. With NULL the site has none, and all is released. */
@@ -26,8 +25,7 @@ static inline bool site_printer_is_mid_line(const struct site_printer *printer)
     return printer->carriage.mid_line;
 }
 
-/* A submitted deck has been read. Its listing is not for whoever sits at the site. */
-void site_printer_expect(struct site_printer *printer);
+/* Whether the listing may be that of a submitted deck, and so not for whoever sits at the site. */
 bool site_printer_is_private(const struct site_printer *printer);
 
 bool site_printer_has_room(const struct site_printer *printer);

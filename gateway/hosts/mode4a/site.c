@@ -124,8 +124,7 @@ struct mode4a_frame site_poll(struct site *site, struct terminal *terminal)
 void site_confirm(struct site *site)
 {
     if (site->source == FROM_READER) {
-        if (card_reader_confirm(&site->reader))
-            site_printer_expect(&site->printer);
+        card_reader_confirm(&site->reader);
         configure_devices(site, host_find_terminal(site->concentrator->host, site->number));
     }
     site_login_confirm(site);
