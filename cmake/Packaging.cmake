@@ -52,7 +52,7 @@ set(CPACK_DEBIAN_PACKAGE_SUGGESTS "fail2ban, haproxy, hercules")
 
 # dpkg-shlibdeps finds the libraries that are linked. All else, such as a plug-in, is named here.
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "adduser, ca-certificates, libwebsockets-evlib-uv, ncurses-base")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "adduser, ca-certificates, libwebsockets-evlib-uv")
 
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA conffiles postinst prerm postrm)
 list(TRANSFORM CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA PREPEND ${PACKAGING}/debian/)

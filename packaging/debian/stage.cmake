@@ -9,8 +9,7 @@ set(share "${stage}/usr/share")
 configure_file("${share}/termgate/termgate.json" "${stage}/etc/termgate/termgate.json" COPYONLY)
 configure_file("${share}/doc/termgate/config/fail2ban-filter.conf"
                "${stage}/etc/fail2ban/filter.d/termgate.conf" COPYONLY)
-configure_file("${share}/doc/termgate/CHANGELOG.md" "${share}/doc/termgate/changelog" COPYONLY)
-execute_process(COMMAND gzip -9n "${share}/man/man1/termgate.1" "${share}/doc/termgate/changelog")
+execute_process(COMMAND gzip -9n "${share}/man/man1/termgate.1")
 
 # CMake makes folders with the builder's umask, whatever permissions it is told.
 execute_process(COMMAND chmod -R go=rX "${stage}")

@@ -17,8 +17,8 @@ UNIT = "/usr/lib/systemd/system/termgate.service"
 ENABLED = "/etc/systemd/system/multi-user.target.wants/termgate.service"
 APT = "DEBIAN_FRONTEND=noninteractive apt-get -y --no-install-recommends"
 
-# These need a licence, a mail address and a release, and the project has none of them.
-KNOWN_TO_LINTIAN = {"no-copyright-file", "malformed-contact", "no-changelog"}
+# These need a mail address, which a changelog in Debian's own form does too.
+KNOWN_TO_LINTIAN = {"malformed-contact", "no-changelog"}
 
 
 @pytest.fixture
