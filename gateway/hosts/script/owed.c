@@ -223,8 +223,6 @@ void owed_load(const char *state_dir)
 
 struct owed *owed_open(const struct host *host)
 {
-    owed_load(host->whole->state_dir);
-
     struct owed *owed = store_of(host->config->name);
 
     if (!owed || (!owed->retry && !(owed->retry = timer_new(catch_up, owed))))
