@@ -21,7 +21,8 @@ WAY_OUT = ["PF3", "Enter", "LOGOFF"]
 
 ZZSA_LOGON = {"until": "Device List", "rules": [
     {"on": "ZZSAPSWD", "type": zzsa.PASSWORD}, {"on": "ZZSAPRIM", "type": "0"}, {"key": "Enter"}]}
-ZZSA_LOGOUT = {"until": "ZZSAPRIM", "rules": [{"key": "PF3"}]}
+ZZSA_LOGOUT = {"until": "ZZSAPRIM", "rules": [
+    {"on": "ZZSAPSWD", "type": zzsa.PASSWORD}, {"key": "PF3"}]}
 
 
 @pytest.fixture
@@ -208,6 +209,8 @@ def test_a_visitor_whom_a_full_hercules_rejects_does_not_block_the_pool(serve, s
     second.wait_for("Connection rejected")
     second.send("\r")
     second.close()
+    reload(gateway, hosts={"mvs": {**gateway.config["hosts"]["mvs"], "logon": ZZSA_LOGON}})
+    gateway.socket().wait_for("no free terminal")
     first.close()
     gateway.stop()
     assert len(gateway.events("logout_done")) == 1 and not gateway.events("logout_failed")
@@ -378,17 +381,26 @@ def test_a_logout_goes_through_the_dialogue_of_tn3270e(serve, own):
 
 
 def test_a_visitor_lands_in_zzsa_and_the_next_does_not_find_his_screen(serve, start_hercules, own):
-    gateway = serve(start_hercules(devices=["0700"]), logon=ZZSA_LOGON, logout=ZZSA_LOGOUT)
+    hercules = start_hercules(devices=["0700"])
+    gateway = serve(hercules, logon=ZZSA_LOGON, logout=ZZSA_LOGOUT)
+    hasty = gateway.socket()
+    hasty.wait_for("Logging on")
+    hasty.close()
+    gateway.wait_for_event("logout_done")
+    hercules.wait_for_log("HHCTE007I")  # the device's connection has closed
+
     terminal = gateway.socket()
     terminal.wait_for("Device List")
     assert zzsa.PASSWORD.encode() not in terminal.raw and b"ZZSAPSWD" not in terminal.raw
     terminal.close()
-    gateway.wait_for_event("logout_done")
+    gateway.wait_for_event("logout_done", count=2)
+    hercules.wait_for_log("HHCTE007I", count=2)
 
     client = emulator(own, gateway)
     client.wait_for("Device List")
     client.close()
-    gateway.wait_for_event("logout_done", count=2)
+    gateway.wait_for_event("logout_done", count=3)
+    hercules.wait_for_log("HHCTE007I", count=3)
 
     reload(gateway, hosts={"mvs": {**gateway.config["hosts"]["mvs"], "logon": False}})
     terminal = gateway.socket()

@@ -8,7 +8,7 @@
 #include "gateway/net/timer.h"
 
 /* A line has no keyboard lock to tell an echo from an answer, so it gets longer. */
-enum { SCREEN_QUIET_MS = 250, LINE_QUIET_MS = 500 };
+enum { SCREEN_QUIET_MS = 250, LINE_QUIET_MS = 500, RECENT_MS = 1000 };
 enum { OUTPUT_MAX = 4096, SECRET_MIN = 3, FAILURE_SIZE = 160 };
 
 struct script_run {
@@ -18,6 +18,7 @@ struct script_run {
     struct timer *quiet, *deadline;
     unsigned steps;
     const struct script_rule *last; /* applied */
+    uint64_t applied_ms;
     bool unmatched, over;
     char failure[FAILURE_SIZE];
     size_t output_len;
@@ -60,6 +61,7 @@ static void step(struct script_run *run, const struct script_rule *rule)
 {
     run->steps++;
     run->last = rule;
+    run->applied_ms = timer_now_ms();
     run->output[run->output_len = 0] = '\0';
 
     const char *obstacle = run->events->apply(run->owner, rule);
@@ -85,9 +87,11 @@ static void on_quiet(void *owner)
 static void on_deadline(void *owner)
 {
     struct script_run *run = owner;
-    const char *why = timer_running(run->quiet) ? "the host is still writing"
-                      : run->unmatched          ? "no rule fits the host's answer"
-                                                : "the host has not answered";
+    bool stepping = run->steps > 1 && timer_now_ms() - run->applied_ms < RECENT_MS;
+    const char *why = run->unmatched              ? "no rule fits the host's answer"
+                      : stepping                  ? "the host does not show \"until\""
+                      : timer_running(run->quiet) ? "the host is still writing"
+                                                  : "the host has not answered";
 
     fail(run, "%s, after %u seconds and %u step%s", why, run->script->seconds, run->steps,
          run->steps == 1 ? "" : "s");

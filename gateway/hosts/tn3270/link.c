@@ -79,14 +79,27 @@ static void respond(struct link *link, const struct record *record, bool positiv
         tn3270_respond(&link->line->telnet.link, record, positive);
 }
 
+/* No script could get anywhere on a terminal that Hercules has turned away. */
+static void look_for_rejection(struct link *link)
+{
+    struct display *display = &link->display;
+    bool logs_on = display->stage == DISPLAY_LOGGING_ON && display->session;
+
+    link->turned_away = !link->greeted &&
+                        (logs_on || terminal_scripts(display->terminal)->logout) &&
+                        display_script_sees_rejection(display);
+    link->greeted = true;
+    if (link->turned_away && logs_on)
+        session_end(display->session, "%s has rejected the connection: it has no free terminal.",
+                    display->config->name);
+}
+
 /* An answer to a read stands for the positive response. */
 static void on_received(struct display *display, struct span reply, bool sound)
 {
     struct link *link = link_of(display);
 
-    link->turned_away = !link->greeted && terminal_scripts(display->terminal)->logout &&
-                        display_script_sees_rejection(display);
-    link->greeted = true;
+    look_for_rejection(link);
     sound &= !link->received.cut;
     if (reply.len > 0 && link->shadows) {
         buf_clear(&link->unsent_reply);
