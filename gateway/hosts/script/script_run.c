@@ -18,7 +18,7 @@ struct script_run {
     struct timer *quiet, *deadline;
     unsigned steps;
     const struct script_rule *last; /* applied */
-    uint64_t applied_ms;
+    uint64_t applied_ms, deadline_ms;
     bool unmatched, over;
     char failure[FAILURE_SIZE];
     size_t output_len;
@@ -113,8 +113,16 @@ struct script_run *script_run_start(const struct script *script, const struct sc
         script_run_free(run);
         return NULL;
     }
-    timer_start(run->deadline, script->seconds * UINT64_C(1000));
+    run->deadline_ms = timer_now_ms();
+    script_run_postpone(run, script->seconds * UINT64_C(1000));
     return run;
+}
+
+void script_run_postpone(struct script_run *run, uint64_t delay_ms)
+{
+    run->deadline_ms += delay_ms;
+    if (!run->over)
+        timer_start(run->deadline, run->deadline_ms - MIN_OF(run->deadline_ms, timer_now_ms()));
 }
 
 void script_run_free(struct script_run *run)

@@ -30,6 +30,9 @@ struct script_run *script_run_start(const struct script *script, const struct sc
                                     void *owner);
 void script_run_free(struct script_run *run); /* takes NULL */
 
+/* The host cannot be asked for so long, which is added to the run's seconds. */
+void script_run_postpone(struct script_run *run, uint64_t delay_ms);
+
 /* The host has answered. The next step follows unless it says more. `apply` may call this. */
 void script_run_answered(struct script_run *run);
 
