@@ -317,11 +317,28 @@ static void follow_listener(struct client *client, struct config *config)
         client_dismiss(client, true, "This port has been closed.");
 }
 
+bool client_could_use(const struct client *client, const struct listener_config *other)
+{
+    return client->proof != PROOF_NONE ||
+           (!other->login && other->protocol == client->listener->protocol &&
+            (client->local || !address_is_loopback(&other->address)));
+}
+
+static bool has_another_way_in(const struct client *client, const struct config *config)
+{
+    for (size_t i = 0; i < config->listener_count; i++)
+        if (client_could_use(client, &config->listeners[i]))
+            return true;
+    return false;
+}
+
 /* Whether what let the client in would do so again. `user` is its user as reloaded. */
-static bool proof_holds(struct client *client, const struct user_config *user)
+static bool proof_holds(struct client *client, const struct config *config,
+                        const struct user_config *user)
 {
     if (client->proof == PROOF_NONE)
-        return !client->listener->login && !client->listener_closed;
+        return client->listener_closed ? has_another_way_in(client, config)
+                                       : !client->listener->login;
     if (!user || (client->listener->client_ca && client->proof == PROOF_PASSWORD))
         return false;
     if (client->proof == PROOF_KEY) {
@@ -343,7 +360,7 @@ void clients_configure(struct config *config)
             client->user ? config_find_user(config, client->name) : NULL;
 
         follow_listener(client, config);
-        if (client->admitted && !client->farewell.final && !proof_holds(client, user))
+        if (client->admitted && !client->farewell.final && !proof_holds(client, config, user))
             client_expel(client, true, ACCESS_WITHDRAWN);
         set_user(client, user);
         config_release(client->config);

@@ -134,5 +134,8 @@ void client_log_refusal(struct client *client, const char *event, const char *fo
 /* Gives a client whose session went to another a number of its own again. */
 void client_renumber(struct client *client);
 
+/* For one whose listener has been removed: whether it could come back through `other`. */
+bool client_could_use(const struct client *client, const struct listener_config *other);
+
 /* Moves every client to a new configuration, and dismisses those who have no place in it. */
 void clients_configure(struct config *config);

@@ -33,7 +33,8 @@ static bool listener_reaches(const struct client *client, const struct host *hos
         !targets_reach(&client->listener->targets, host, terminal))
         return false;
     for (size_t i = 0; client->listener_closed && i < config->listener_count; i++)
-        if (targets_reach(&config->listeners[i].targets, host, terminal))
+        if (client_could_use(client, &config->listeners[i]) &&
+            targets_reach(&config->listeners[i].targets, host, terminal))
             return true;
     return !client->listener_closed;
 }

@@ -301,3 +301,15 @@ def test_an_anonymous_visitor_goes_when_every_listener_asks_for_a_login(start_ga
     visitor.wait_closed()
     assert "Your access has been withdrawn." in visitor.text
     assert mvs.calls == (place == "session")
+
+
+def test_an_anonymous_visitor_outlasts_its_listener_only_where_another_leads(start_gateway, own):
+    mvs = own(Host3270(greeting=form("WELCOME")))
+    gateway = start_gateway({"hosts": {"mvs": mvs.host(), "vm": mvs.host()}})
+    stays, line = welcomed(gateway.ssh("mvs")), mvs.accept()
+    goes = welcomed(gateway.ssh("vm"))
+    reload(gateway, users={"anna": {"password_hash": password_hash("secret")}},
+           listeners=[{"protocol": "ssh"}, {"protocol": "ssh", "auth": "none", "host": "mvs"}])
+    goes.wait_closed()
+    type_line(stays)
+    assert parse_reply(line.receive()).texts == ["alive"]
