@@ -8,6 +8,11 @@ static inline const struct host_driver *driver_of(const struct session *session)
     return session->device ? &session->host->driver->relay->base : session->host->driver;
 }
 
+/* Makes the table match `host->config`, and keeps the terminals that go on. False without memory.
+ */
+bool terminals_lay_out(struct host *host);
+void terminals_free(struct host *host);
+
 /* Gives each viewer what it has not seen, as the last thing of a session that is ending. */
 void output_finish(struct session *session);
 
