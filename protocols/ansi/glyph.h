@@ -35,7 +35,7 @@ struct glyph {
     uint32_t bits;
 };
 
-/* `code` is a character of one column, and no control. All spaces that look alike are equal. */
+/* `code` has one column, or is a combining mark. All spaces that look alike are equal. */
 static inline struct glyph glyph_of(uint16_t code, uint16_t style)
 {
     bool blank = code == ' ' && !(style & STYLE_SHOWS_ON_BLANK);
@@ -45,21 +45,3 @@ static inline struct glyph glyph_of(uint16_t code, uint16_t style)
 
 /* Loops over this many glyphs, with no branch inside, become a few vector instructions. */
 enum { GLYPH_BLOCK = 16 };
-
-/*
- * Gives the low byte of each glyph of a block, and `blank` for a blank. Returns whether they all
- * are blanks, or ASCII in `style`.
- */
-static inline bool glyphs_narrow(const struct glyph *restrict glyphs, uint16_t style, uint8_t blank,
-                                 uint8_t *restrict bytes)
-{
-    uint32_t styled = (uint32_t)style << 16, others = 0;
-
-    for (unsigned i = 0; i < GLYPH_BLOCK; i++) {
-        uint32_t code = glyphs[i].bits == 0 ? blank : glyphs[i].bits ^ styled;
-
-        others |= code;
-        bytes[i] = (uint8_t)code;
-    }
-    return others < 0x80;
-}

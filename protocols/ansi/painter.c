@@ -1,20 +1,21 @@
 #include "protocols/ansi/painter.h"
 
 #include <stdlib.h>
+#include <uniwidth.h>
 
 #include "protocols/ansi/packed_row.h"
 
 enum {
     MOVE_MAX = sizeof "\033[1000;1000H",
     PEN_MAX = sizeof "\033[0;1;4;5;7;97;107m",
-    CELL_MAX = PEN_MAX + 3, /* a cell that is skipped pays for the move past it */
+    CELL_MAX = PEN_MAX + 4, /* a cell that is skipped pays for the move past it */
     ERASE_COST = sizeof "\033[K" - 1,
     SKIP_COST = sizeof "\033[9C" - 1, /* a gap of up to so many cells is written, and not skipped */
-    ROW_ROOM = PAINTER_COLUMNS_MAX + 3 * GLYPH_BLOCK,
 };
 
-/* Equals no glyph. */
-#define UNKNOWN_CELL 0xFF
+_Static_assert(PAINTER_COLUMNS_MAX + SKIP_COST <= COLUMN_SET_SIZE, "a plan ends in a skip");
+
+static const union packed_room BLANK_ROW;
 
 void painter_release(struct painter *painter)
 {
@@ -39,7 +40,7 @@ bool painter_start(struct painter *painter, struct painter_abilities abilities,
     painter->can.erases_line &= clear_will_do;
     painter->can.wraps_at_once &= grid.to_right_edge;
     for (unsigned row = 0; clear_will_do && row < grid.rows; row++)
-        painter->shown[row] = row_keep(NULL, span_of(NULL, 0));
+        painter->shown[row] = row_keep(NULL, &BLANK_ROW.row);
     buf_append_text(out, grid.dark ? "\033[0;37;40m" : "\033[m");
     buf_append_text(out, "\033[H\033[J");
     return true;
@@ -154,6 +155,9 @@ static uint8_t *put_character(uint8_t *out, uint16_t code)
         *out++ = code ? (uint8_t)code : ' ';
         return out;
     }
+    /* A combining mark would join its neighbour, and leave its own column out. */
+    if (code >= 0x300 && uc_width(code, "UTF-8") == 0)
+        *out++ = ' ';
     if (code < 0x800) {
         *out++ = (uint8_t)(0xC0 | code >> 6);
     } else {
@@ -173,20 +177,35 @@ static uint8_t *put_cell(struct painter *painter, uint8_t *out, struct glyph gly
     return put_character(out, (uint16_t)glyph.bits);
 }
 
+/* A row as this terminal can show it. */
+struct prepared_row {
+    unsigned number;
+    const struct glyph *glyphs;
+    union packed_room packed;
+    struct glyph reduced[PAINTER_COLUMNS_MAX];
+};
+
+static void put_plain_block(uint8_t *restrict out, const uint8_t *restrict text)
+{
+    for (unsigned i = 0; i < GLYPH_BLOCK; i++)
+        out[i] = MAX_OF(text[i], ' ');
+}
+
 /* Writes the cells from the cursor up to `end`. */
-static uint8_t *put_cells(struct painter *painter, uint8_t *out, const struct glyph *wanted,
+static uint8_t *put_cells(struct painter *painter, uint8_t *out, const struct prepared_row *row,
                           unsigned end)
 {
-    for (unsigned at = painter->column; at < end; at += GLYPH_BLOCK) {
-        unsigned len = MIN_OF(end - at, (unsigned)GLYPH_BLOCK);
+    const struct packed_row *packed = &row->packed.row;
+    unsigned start = painter->column;
 
-        if (glyphs_narrow(wanted + at, painter->pen,
-                          painter->pen & STYLE_SHOWS_ON_BLANK ? 0x80 : ' ', out)) {
-            out += len;
-            continue;
-        }
-        for (unsigned i = 0; i < len; i++)
-            out = put_cell(painter, out, wanted[at + i]);
+    if (row_is_plain(packed) && end <= packed->length && packed->style == painter->pen &&
+        !(painter->pen & STYLE_SHOWS_ON_BLANK)) {
+        for (unsigned at = start; at < end; at += GLYPH_BLOCK)
+            put_plain_block(out + at - start, packed->bytes + at);
+        out += end - start;
+    } else {
+        for (unsigned at = start; at < end; at++)
+            out = put_cell(painter, out, row->glyphs[at]);
     }
     painter->column = end;
     if (end == painter->grid.columns && painter->can.wraps_at_once)
@@ -202,92 +221,71 @@ static uint8_t *put_erase(struct painter *painter, uint8_t *out, unsigned row, u
     return put_sequence(out, 1, 'K');
 }
 
-/* The cells of a row that have to be written, one way or another. */
+/* The cells of a row that have to be written, each with the next few, which cost bytes too. */
 struct plan {
-    uint8_t needed[SKIP_COST + ROW_ROOM]; /* 0 or 1; the row starts at SKIP_COST */
-    uint8_t paid[ROW_ROOM];               /* those, and the next few, which cost bytes too */
-    unsigned end, cost;
+    struct column_set paid;
+    unsigned first, end, cost;
 };
 
-static void mark_differences(const struct glyph *restrict wanted,
-                             const struct glyph *restrict shown, uint8_t *restrict needed)
+/* For those of `needed` from `first` up to `end`. */
+static void make_plan(struct plan *plan, const struct column_set *needed, unsigned first,
+                      unsigned end)
 {
-    for (unsigned i = 0; i < GLYPH_BLOCK; i++)
-        needed[i] = wanted[i].bits != shown[i].bits;
-}
-
-static unsigned mark_paid(const uint8_t *restrict needed, uint8_t *restrict paid)
-{
-    uint8_t count = 0;
+    uint64_t carried = 0;
 
     _Static_assert(SKIP_COST == 4, "a term for each");
-    for (size_t i = 0; i < GLYPH_BLOCK; i++) {
-        paid[i] = needed[i] | needed[i + 1] | needed[i + 2] | needed[i + 3] | needed[i + 4];
-        count += paid[i];
-    }
-    return count;
-}
-
-/* For the cells from `first` up to `end`, over a row that shows `shown`. */
-static void make_plan(struct plan *plan, const struct glyph *wanted, const struct glyph *shown,
-                      unsigned first, unsigned end)
-{
-    uint8_t *needed = plan->needed + SKIP_COST;
-
-    memset(needed + first - SKIP_COST, 0, SKIP_COST);
-    for (size_t at = first; at < end; at += GLYPH_BLOCK)
-        mark_differences(wanted + at, shown + at, needed + at);
-    memset(needed + end, 0, 2 * GLYPH_BLOCK);
-    plan->end = end;
+    plan->first = first;
+    plan->end = end + SKIP_COST;
     plan->cost = 0;
-    for (size_t at = first; at <= end + SKIP_COST; at += GLYPH_BLOCK)
-        plan->cost += mark_paid(plan->needed + at, plan->paid + at);
+    for (unsigned base = first - first % COLUMN_WORD; base < plan->end; base += COLUMN_WORD) {
+        uint64_t word = column_set_word(needed, base, first, end);
+        uint64_t paid = carried | word | word << 1 | word << 2 | word << 3 | word << 4;
+
+        carried = word >> 63 | word >> 62 | word >> 61 | word >> 60;
+        plan->paid.words[base / COLUMN_WORD] = paid;
+        plan->cost += (unsigned)__builtin_popcountll(paid);
+    }
 }
 
-/* The part of a row that is to change. */
-struct change {
-    const struct glyph *wanted;
-    unsigned row, first;
-    unsigned length, old_length; /* without trailing blanks */
-    struct glyph shown[ROW_ROOM];
-};
-
-static uint8_t *put_plan(struct painter *painter, uint8_t *out, const struct change *change,
+static uint8_t *put_plan(struct painter *painter, uint8_t *out, const struct prepared_row *row,
                          const struct plan *plan)
 {
-    const uint8_t *needed = plan->needed + SKIP_COST, *next;
-
-    for (unsigned at = change->first; (next = memchr(needed + at, 1, plan->end - at));) {
-        unsigned start = (unsigned)(next - needed);
-        const uint8_t *unpaid = memchr(plan->paid + start, 0, plan->end + SKIP_COST + 1 - start);
-
-        at = (unsigned)(unpaid - plan->paid) - SKIP_COST;
-        out = put_cells(painter, put_move(painter, out, change->row, start), change->wanted, at);
+    for (unsigned at = plan->first;
+         (at = column_set_next(&plan->paid, true, at, plan->end)) < plan->end;) {
+        out = put_move(painter, out, row->number, at);
+        at = column_set_next(&plan->paid, false, at, plan->end);
+        out = put_cells(painter, out, row, at - SKIP_COST);
     }
     return out;
 }
 
-/* The shorter of two ways: over what is there, or after erasing the row from the first change on.
- */
-static uint8_t *put_change(struct painter *painter, uint8_t *out, const struct change *change)
+/* How a row differs from what the terminal shows. */
+struct change {
+    struct column_set changed, filled;
+    unsigned first;
+    unsigned length, old_length; /* without trailing blanks */
+};
+
+/* The shorter of two ways: over what is there, or after erasing from the first change on. */
+static uint8_t *put_change(struct painter *painter, uint8_t *out, const struct prepared_row *row,
+                           const struct change *change)
 {
-    static const struct glyph BLANKS[ROW_ROOM];
     bool erases = painter->can.erases_line && change->old_length > change->first;
     bool erases_end = erases && change->old_length >= change->length + ERASE_COST;
     unsigned column = change->first;
     struct plan over, after;
 
-    make_plan(&over, change->wanted, change->shown, column,
+    make_plan(&over, &change->changed, column,
               erases_end ? change->length : MAX_OF(change->length, change->old_length));
     if (erases)
-        make_plan(&after, change->wanted, BLANKS, column, change->length);
+        make_plan(&after, &change->filled, column, change->length);
     if (!erases || after.cost + (erases_end ? 0 : ERASE_COST) >= over.cost) {
-        out = put_plan(painter, out, change, &over);
-        return erases_end ? put_erase(painter, out, change->row, change->length) : out;
+        out = put_plan(painter, out, row, &over);
+        return erases_end ? put_erase(painter, out, row->number, change->length) : out;
     }
-    while (column > 0 && change->wanted[column - 1].bits == 0)
+    while (column > 0 && row->glyphs[column - 1].bits == 0)
         column--;
-    return put_plan(painter, put_erase(painter, out, change->row, column), change, &after);
+    return put_plan(painter, put_erase(painter, out, row->number, column), row, &after);
 }
 
 /* With eight colours, a bright one becomes bold. */
@@ -315,31 +313,22 @@ static unsigned usable_columns(const struct painter *painter, unsigned row)
     return grid->columns - (painter->can.wraps_at_once && grid->to_bottom && row + 1 == grid->rows);
 }
 
-/* A row as this terminal can show it. */
-struct prepared_row {
-    unsigned length;
-    struct span packed;
-    struct glyph glyphs[ROW_ROOM];
-    uint8_t storage[PACKED_GLYPH_MAX * ROW_ROOM];
-};
-
 /* Returns whether the terminal has it already. */
-static bool prepare(const struct painter *painter, unsigned row, const struct glyph *glyphs,
-                    struct prepared_row *prepared)
+static bool prepare(const struct painter *painter, unsigned number, const struct glyph *glyphs,
+                    struct prepared_row *row)
 {
-    const struct packed_row *shown = painter->shown[row];
-    unsigned length = usable_columns(painter, row);
+    const struct packed_row *shown = painter->shown[number];
+    unsigned columns = usable_columns(painter, number);
 
-    memcpy(prepared->glyphs, glyphs, sizeof *glyphs * length);
-    memset(prepared->glyphs + length, 0, sizeof *glyphs * GLYPH_BLOCK);
-    if (painter->can.colours < 16 || painter->can.styles != STYLE_FLAGS)
-        for (unsigned column = 0; column < length; column++)
-            prepared->glyphs[column] = within_abilities(&painter->can, glyphs[column]);
-    while (length > 0 && prepared->glyphs[length - 1].bits == 0)
-        length--;
-    prepared->length = length;
-    prepared->packed = row_pack(prepared->glyphs, length, prepared->storage);
-    return shown && span_equal(span_of(shown->bytes, shown->len), prepared->packed);
+    row->number = number;
+    row->glyphs = glyphs;
+    if (painter->can.colours < 16 || painter->can.styles != STYLE_FLAGS) {
+        for (unsigned column = 0; column < columns; column++)
+            row->reduced[column] = within_abilities(&painter->can, glyphs[column]);
+        row->glyphs = row->reduced;
+    }
+    row_pack(row->glyphs, columns, &row->packed);
+    return shown && row_equal(shown, &row->packed.row);
 }
 
 bool painter_shows(const struct painter *painter, unsigned row, const struct glyph *glyphs)
@@ -349,19 +338,19 @@ bool painter_shows(const struct painter *painter, unsigned row, const struct gly
     return prepare(painter, row, glyphs, &prepared);
 }
 
-/* Fills in what the row shows now, and where that first differs. */
-static void compare(const struct painter *painter, struct change *change)
+static void compare(const struct painter *painter, const struct prepared_row *row,
+                    struct change *change)
 {
-    const struct packed_row *packed = painter->shown[change->row];
-    unsigned columns = usable_columns(painter, change->row);
+    const struct packed_row *shown = painter->shown[row->number];
 
-    memset(change->shown, packed ? 0 : UNKNOWN_CELL,
-           sizeof *change->shown * (columns + GLYPH_BLOCK));
-    change->first = 0;
-    change->old_length = packed ? row_unpack(packed, change->shown) : columns;
-    while (change->first < change->length &&
-           change->wanted[change->first].bits == change->shown[change->first].bits)
-        change->first++;
+    change->changed = change->filled = (struct column_set){0};
+    row_compare(&row->packed.row, shown ? shown : &BLANK_ROW.row, &change->changed,
+                &change->filled);
+    if (!shown)
+        memset(&change->changed, 0xFF, sizeof change->changed);
+    change->length = row->packed.row.length;
+    change->old_length = shown ? shown->length : usable_columns(painter, row->number);
+    change->first = column_set_next(&change->changed, true, 0, change->length);
 }
 
 bool painter_row(struct painter *painter, unsigned row, const struct glyph *glyphs, struct buf *out)
@@ -376,12 +365,9 @@ bool painter_row(struct painter *painter, unsigned row, const struct glyph *glyp
 
     if (!start)
         return false;
-    change.wanted = prepared.glyphs;
-    change.length = prepared.length;
-    change.row = row;
-    compare(painter, &change);
-    buf_commit(out, (size_t)(put_change(painter, start, &change) - start));
-    painter->shown[row] = row_keep(painter->shown[row], prepared.packed);
+    compare(painter, &prepared, &change);
+    buf_commit(out, (size_t)(put_change(painter, start, &prepared, &change) - start));
+    painter->shown[row] = row_keep(painter->shown[row], &prepared.packed.row);
     return true;
 }
 

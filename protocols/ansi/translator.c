@@ -1,5 +1,7 @@
 #include "protocols/ansi/translator.h"
 
+#include <uniwidth.h>
+
 #include "protocols/ansi/lookalike.h"
 
 enum { ESC = 0x1B, DEL = 0x7F, PARAMETERS_MAX = 8, REPEAT_MAX = 255 };
@@ -284,7 +286,10 @@ static void put_character(struct translator *translator, uint32_t code, struct b
     const struct charset *charset = translator->charset;
     bool carried = !charset || charset_carried(charset, code);
     uint8_t graphic = carried ? 0 : graphic_for(translator->type, code);
+    bool combines = code >= 0x300 && uc_width(code, "UTF-8") == 0;
 
+    if (combines && !carried)
+        return;
     set_pen(translator, translator->pen, out);
     set_drawing(translator, graphic != 0, out);
     if (graphic)
@@ -293,7 +298,7 @@ static void put_character(struct translator *translator, uint32_t code, struct b
         utf8_append(out, code);
     else if (!charset_put(charset, carried ? code : lookalike_ascii(code), out))
         buf_append_u8(out, '?');
-    translator->column++;
+    translator->column += !combines;
 }
 
 static void take_text(struct translator *translator, uint8_t byte, bool verbatim, struct buf *out)

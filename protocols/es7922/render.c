@@ -76,15 +76,10 @@ struct renderer render_start(const struct screen *screen, const struct font *fon
 /* All of a cell but its code, as a number that is quick to compare. */
 static uint32_t look_of(const struct cell *cell)
 {
-    static const union {
-        struct cell cell;
-        uint32_t bits;
-    } code = {{.code = 0xFF}};
     uint32_t bits;
 
-    _Static_assert(sizeof *cell == sizeof bits, "a cell is four bytes");
     memcpy(&bits, cell, sizeof bits);
-    return bits & ~code.bits;
+    return bits & ~cell_bits((struct cell){.code = 0xFF});
 }
 
 /* False, with nothing done, unless all cells of the block have that look. */
@@ -93,8 +88,9 @@ static bool render_block(const struct cell *restrict cells, uint32_t look,
                          struct glyph *restrict glyphs)
 {
     uint32_t blank = glyph_of(' ', style).bits, styled = (uint32_t)style << 16, others = 0;
-    uint32_t codes[GLYPH_BLOCK];
+    uint16_t codes[GLYPH_BLOCK];
 
+#pragma GCC unroll 4
     for (size_t i = 0; i < GLYPH_BLOCK; i++)
         others |= look_of(&cells[i]) ^ look;
     if (others)

@@ -12,6 +12,8 @@ enum {
     TRIMMINGS_BYTES_MAX = 256,  /* the cursor, the title and the bell */
 };
 
+_Static_assert((int)SCREEN_COLUMNS_MAX <= (int)PAINTER_COLUMNS_MAX, "the widest screen fits");
+
 /* Goes down the window, and gives each row of the grid as it is to look. */
 struct composer {
     const struct painted_screen *painted;
