@@ -1,5 +1,6 @@
 """The gateway's own pages: floods, reloads, banners, the operator's word, and sharing."""
 
+import os
 import re
 import subprocess
 
@@ -11,6 +12,7 @@ from support.gateway import password_hash
 from support.lines import receive, seat
 from support.operator import operate, reload
 from support.system import TIMEOUT
+from support.terminfo import make_strict
 
 MENU = "Ctrl+C leaves"
 
@@ -53,17 +55,18 @@ def test_a_client_cannot_begin_sessions_as_fast_as_it_can_type(start_gateway, mv
     assert len(gateway.events("session_opened")) < 200
 
 
-@pytest.mark.parametrize("count", [60_000, 1_500_000])
-def test_ctrl_g_gets_past_any_number_of_waiting_keys(start_gateway, mvs, count):
+def test_ctrl_g_gets_past_keys_that_wait_for_a_screen(start_gateway, mvs):
     terminal = arrive(start_gateway({"hosts": {"mvs": mvs.host()}}), "WELCOME")
-    terminal.send("\r" + "x" * count + "\x07")
-    terminal.wait_for("Quit", timeout=30)
+    terminal.send("\r" + "x" * 60_000 + "\x07")
+    terminal.wait_for("Quit")
 
 
-def test_ctrl_g_gets_past_a_paste_to_a_slow_line(start_gateway, board):
+@pytest.mark.parametrize("count", [200_000, 1_500_000])
+def test_ctrl_g_gets_past_any_paste_to_a_slow_line(start_gateway, board, count):
     user = seat(start_gateway({"hosts": {"unix": line_host(board, baud=110)}}))
-    user.send("x" * 200_000 + "\x07")
-    user.wait_for("Quit")
+    user.send("x" * count + "\x07")
+    user.wait_for("Quit", timeout=30)
+    assert (b"the rest is lost" in user.raw) == (count > 1 << 20)
 
 
 def test_numbers_stay_when_a_reload_adds_and_removes_hosts(start_gateway, mvs, vm):
@@ -99,6 +102,19 @@ def test_the_gateway_s_banner_is_in_the_menu_and_a_host_s_waits_for_a_key(start_
     terminal.wait_for("WELCOME TO MVS")
     terminal.send("x\r")
     assert h.parse_reply(mvs.accept().receive()).texts == ["x"]
+
+
+def test_a_banner_takes_no_key_that_is_meant_for_the_host(start_gateway, mvs):
+    gateway = start_gateway({"hosts": {"mvs": mvs.host(banner="Be kind")}})
+    gateway.socket().send("logon\r")
+    assert h.parse_reply(mvs.accept().receive()).texts == ["logon"]
+    with subprocess.Popen(ssh_command(*gateway.address("ssh"), "mvs", options=["-T"]),
+                          stdin=subprocess.PIPE, stdout=subprocess.PIPE) as script:
+        try:
+            os.write(script.stdin.fileno(), b"\r")
+            assert h.parse_reply(mvs.accept().receive()).texts == []
+        finally:
+            script.kill()
 
 
 def test_a_long_banner_comes_before_the_menu_or_the_login(start_gateway, mvs, vm):
@@ -197,6 +213,27 @@ def test_a_watched_line_keeps_the_count_in_sight_as_it_scrolls(start_gateway, bo
     owner.wait_for("Nobody is watching any more")
     owner.send("ls")
     assert receive(host, 2) == b"ls"
+
+
+def test_the_count_comes_back_on_a_line_that_is_never_quiet(start_gateway, board):
+    gateway = start_gateway({"hosts": {"unix": line_host(board, baud=1200)}})
+    owner, host = seat(gateway), board.accept()
+    gateway.ssh(options=["-t"], command=["watch", share(owner)])
+    owner.wait_for("[1 watching]")
+    host.sendall(b"\033[H\033[2J" + b"busy " * 2000)
+    owner.wait_for(lambda: owner.lines[0].startswith("busy") and "1 watching" in owner.text)
+
+
+@pytest.mark.parametrize("term, wipe", [("vt52", b"\033H\033J"), ("adm3a", b"\032"),
+                                        ("adm3a", b"x" * 2000)], ids=["vt52", "adm3a", "wrapped"])
+def test_an_old_terminal_is_told_the_count_again_once_it_is_gone(start_gateway, board, term, wipe):
+    row = {"line": "0", "name": "big", "watchers": "anyone"}
+    gateway = start_gateway({"hosts": {"unix": line_host(board, terminals=[row])}})
+    owner, host = make_strict(gateway.ssh("unix/big", term=term), term), board.accept()
+    gateway.ssh(options=["-t"], command=["watch", "unix/big"])
+    owner.wait_for("[1 watching]")
+    host.sendall(wipe + b"\r\nready")
+    owner.wait_for(lambda: "[1 watching]" in owner.text.partition("ready")[2])
 
 
 def test_the_watcher_of_a_row_sees_a_notice_between_its_sessions(start_gateway, mvs, vm):

@@ -80,6 +80,7 @@ void ansi_viewer_resize(struct ansi_viewer *ansi, struct window window)
     ansi->drawn = 0;
     if (faced_session(ansi))
         viewer_redraw(viewer);
+    overlay_mark_again(ansi);
     pages_refresh(ansi);
 }
 

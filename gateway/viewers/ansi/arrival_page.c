@@ -44,25 +44,21 @@ static bool greet(struct ansi_viewer *ansi, const char *host_banner)
     return banner || host_banner;
 }
 
-static enum page_name ask_to_go_on(struct ansi_viewer *ansi)
+/* A pipe has no reader to wait for, and its script knows of no banner. */
+static enum page_name ask_to_go_on(struct ansi_viewer *ansi, enum page_name next)
 {
+    if (ansi->is_pipe)
+        return next;
     console_print(&ansi->console, "\r\nPress Enter to go on. ");
     return PAGE_SAME;
 }
 
 static enum page_name show_greeting(struct ansi_viewer *ansi)
 {
-    return greet(ansi, NULL) ? ask_to_go_on(ansi) : PAGE_HOSTS;
+    return greet(ansi, NULL) ? ask_to_go_on(ansi, PAGE_HOSTS) : PAGE_HOSTS;
 }
 
-static enum page_name greeting_key(struct ansi_viewer *ansi, const struct key *key)
-{
-    if (key_is_ctrl(key, 'c') || key_is_ctrl(key, 'd'))
-        client_dismiss(ansi->viewer.client, false, "Goodbye.");
-    return PAGE_HOSTS;
-}
-
-const struct page greeting_page = {.enter = show_greeting, .key = greeting_key};
+const struct page greeting_page = {.enter = show_greeting, .then = PAGE_HOSTS};
 
 /* A full screen speaks for itself, but a silent line looks like a failure. */
 static void announce_line(struct ansi_viewer *ansi, const struct session *session)
@@ -95,15 +91,10 @@ static enum page_name enter_session(struct ansi_viewer *ansi)
         ansi->mouse =
             !is_watching(ansi) && config_mouse(session->config, ansi->viewer.client->user);
     if (greet(ansi, is_new ? session->config->banner : NULL) && is_new && is_full_screen(session))
-        return ask_to_go_on(ansi);
+        return ask_to_go_on(ansi, PAGE_SESSION);
     if (!is_full_screen(session) && !ansi->console.binary)
         announce_line(ansi, session);
     return PAGE_SESSION;
 }
 
-static enum page_name entry_key(struct ansi_viewer *ansi UNUSED, const struct key *key)
-{
-    return key_is_ctrl(key, 'g') ? PAGE_ESCAPE : PAGE_SESSION;
-}
-
-const struct page entry_page = {.enter = enter_session, .key = entry_key};
+const struct page entry_page = {.enter = enter_session, .then = PAGE_SESSION};

@@ -7,9 +7,10 @@
 /*
  * Ctrl+G must get through to a user whose host takes no more. So once the host has been behind for
  * STUCK_MS, the client is read further ahead and Ctrl+G jumps the queue, at the cost of what waits
- * before it. If even that room fills while the host takes nothing for DEAD_MS, the rest is dropped.
+ * before it. If even that room fills, and the host then needs more than DEAD_MS for PROGRESS bytes,
+ * the rest is read and dropped. All of it is, so that the host gets no text with holes in it.
  */
-enum { STUCK_MS = 3000, DEAD_MS = 10000 };
+enum { STUCK_MS = 3000, DEAD_MS = 10000, PROGRESS = 64 * 1024 };
 enum {
     BACKLOG_PAUSE = 16 * 1024,
     READ_AHEAD_MAX = 1024 * 1024,
@@ -77,6 +78,8 @@ static void obey_binding(struct ansi_viewer *ansi, const struct binding *binding
 
 static void take_key(struct ansi_viewer *ansi, struct key key)
 {
+    if (pages_go_on(ansi, &key))
+        return;
     const struct binding *binding = faced_session(ansi) ? own_keys_find(&ansi->viewer, &key) : NULL;
 
     if (binding)
@@ -96,8 +99,6 @@ static enum flow give_bytes(struct ansi_viewer *ansi, struct span *bytes, size_t
     size_t taken = viewer_bytes(&ansi->viewer, span_of(bytes->data, len));
 
     span_split(bytes, taken);
-    if (taken > 0)
-        ansi->input.taken_ms = timer_now_ms();
     return taken == len ? FLOW_ON : FLOW_STALLED;
 }
 
@@ -155,7 +156,6 @@ static enum flow step(struct ansi_viewer *ansi, struct span *bytes)
         return give_raw(ansi, bytes);
     if (!key_decode(&input->decoder, bytes, &key))
         return FLOW_DRY;
-    input->taken_ms = timer_now_ms();
     take_key(ansi, key);
     return FLOW_ON;
 }
@@ -196,9 +196,12 @@ static bool is_full(const struct ansi_viewer *ansi)
 }
 
 /* A pipe has nobody at it who could want the menu, and so loses nothing. */
-static bool is_dead(const struct ansi_viewer *ansi)
+static bool overflows(const struct ansi_viewer *ansi)
 {
-    return is_stuck(ansi) && !ansi->is_pipe && timer_now_ms() - ansi->input.taken_ms >= DEAD_MS;
+    const struct input *input = &ansi->input;
+
+    return input->overflowed || (is_stuck(ansi) && is_full(ansi) && !ansi->is_pipe &&
+                                 timer_now_ms() - input->progress_ms >= DEAD_MS);
 }
 
 /* Takes from `bytes` up to a Ctrl+G, and if there is one forgets all that waits before it. */
@@ -209,7 +212,7 @@ static bool jump_to_ctrl_g(struct input *input, struct span *bytes)
         return false;
     buf_clear(&input->typing);
     key_decoder_reset(&input->decoder);
-    input->holding = input->stalled = false;
+    input->holding = input->stalled = input->overflowed = false;
     input->waiting_ms = 0;
     return true;
 }
@@ -223,7 +226,7 @@ static void look_for_way_out(struct ansi_viewer *ansi)
     if (!session || session->input == SESSION_BINARY || !has_waiting(input))
         input->waiting_ms = input->overflowed = false;
     else if (input->stalled && !input->waiting_ms)
-        input->waiting_ms = timer_now_ms();
+        input->waiting_ms = input->progress_ms = timer_now_ms();
     if (is_stuck(ansi) && jump_to_ctrl_g(input, &rest)) {
         buf_consume(&input->backlog, buf_len(&input->backlog) - rest.len);
         give_backlog(ansi);
@@ -237,7 +240,7 @@ static void regulate(struct ansi_viewer *ansi)
 
     read_ahead_in_all += ahead - input->read_ahead;
     input->read_ahead = ahead;
-    bool pause = is_full(ansi) && !is_dead(ansi);
+    bool pause = is_full(ansi) && !overflows(ansi);
 
     if (pause != input->paused)
         ansi->console.ops->pause(ansi->console.owner, pause);
@@ -254,7 +257,7 @@ static uint64_t patience_ms(const struct ansi_viewer *ansi)
         return input->waiting_ms + STUCK_MS - now;
     if (input->stalled)
         return input->waiting_ms && input->paused && !ansi->is_pipe
-                   ? input->taken_ms + DEAD_MS - now
+                   ? input->progress_ms + DEAD_MS - now
                    : 0;
     if (input->spent >= INPUT_BUDGET)
         return NEXT_TURN_MS;
@@ -278,23 +281,37 @@ static void settle(struct ansi_viewer *ansi, bool typed)
         timer_stop(ansi->timer);
 }
 
+/* Returns what is kept. */
 static struct span overflow(struct ansi_viewer *ansi, struct span bytes)
 {
-    if (jump_to_ctrl_g(&ansi->input, &bytes))
+    if (jump_to_ctrl_g(&ansi->input, &bytes)) {
         buf_clear(&ansi->input.backlog);
-    else if (!ansi->input.overflowed && !is_watching(ansi))
+        return bytes;
+    }
+    if (!ansi->input.overflowed && !is_watching(ansi))
         session_notice(ansi->viewer.session,
-                       "The host takes no input, and the rest is lost. Ctrl+G opens the menu.");
+                       "The host is too far behind, and the rest is lost. Ctrl+G opens the menu.");
     ansi->input.overflowed = true;
     return bytes;
+}
+
+/* Into a full queue comes only as much as the host has taken out. */
+static void note_progress(struct input *input, size_t len)
+{
+    input->progress += len;
+    if (input->progress < PROGRESS)
+        return;
+    input->progress = 0;
+    input->progress_ms = timer_now_ms();
 }
 
 static void receive(struct ansi_viewer *ansi, struct span bytes)
 {
     struct input *input = &ansi->input;
 
-    if (faced_session(ansi) && is_full(ansi) && is_dead(ansi))
+    if (faced_session(ansi) && overflows(ansi))
         bytes = overflow(ansi, bytes);
+    note_progress(input, bytes.len);
     bool queued = input->stalled || buf_len(&input->backlog) > 0;
 
     if (!buf_append(&input->backlog, queued ? bytes : give(ansi, bytes)))

@@ -25,14 +25,15 @@ struct input {
     bool stalled;           /* the page or the host has turned it down */
     bool woken;             /* the timer runs for viewer_wake() */
     bool paused;            /* the client is not being read */
-    bool overflowed;        /* some has been thrown away, and the user has been told */
+    bool overflowed;        /* what comes is thrown away, and the user has been told */
     bool overdue;           /* the rest of a sequence has been waited for long enough */
     uint8_t sequence_state; /* for charset_in_sequence() */
     unsigned spent;
     size_t read_ahead; /* its part of what all viewers together may hold beyond the usual */
     uint64_t turn_ms;
-    uint64_t waiting_ms; /* since when the host has been behind, or 0 */
-    uint64_t taken_ms;   /* when it last took something */
+    uint64_t waiting_ms;  /* since when the host has been behind, or 0 */
+    uint64_t progress_ms; /* since when `progress` bytes have come */
+    size_t progress;
 };
 
 void input_init(struct input *input);

@@ -13,6 +13,7 @@ enum {
     STATE_MS = 3000,
     STATE_DELAY_MS = 1000, /* most hosts have answered by then */
     MARK_DELAY_MS = 300, /* of quiet, so that it lands in no sequence and scrolls away less often */
+    MARK_DELAY_MOST_MS = 1000, /* on a line that is never quiet */
 };
 
 static void on_timer(void *owner);
@@ -69,6 +70,7 @@ void overlay_tell(struct ansi_viewer *ansi, const char *message, bool drawn)
     if (!drawn && !(session && session->screen && !session->blocked)) {
         console_say(&ansi->console, ansi->viewer.window, text);
         ansi->viewer.stale = true;
+        overlay_mark_again(ansi);
         return;
     }
     free(ansi->overlay.message);
@@ -115,14 +117,6 @@ void overlay_keys_done(struct ansi_viewer *ansi)
     schedule(ansi);
 }
 
-/* The line that the user faces, if it can take the gateway's words now. */
-static const struct session *open_line(const struct ansi_viewer *ansi)
-{
-    const struct session *session = faced_session(ansi);
-
-    return session && !is_full_screen(session) && !console_busy(&ansi->console) ? session : NULL;
-}
-
 static void say_watchers(struct ansi_viewer *ansi, unsigned count)
 {
     char text[STATUS_AUDIENCE_SIZE + 2];
@@ -153,6 +147,7 @@ static void mark_line(struct ansi_viewer *ansi, const struct session *session)
     unsigned count = is_watching(ansi) ? 0 : session->watcher_count;
     char text[STATUS_AUDIENCE_SIZE + 2];
 
+    overlay->marked_ms = timer_now_ms();
     if (overlay->watchers > 0 && count != overlay->watchers)
         console_mark(&ansi->console, ansi->viewer.window, "               ", false);
     if (count != overlay->watchers)
@@ -168,12 +163,13 @@ static void mark_line(struct ansi_viewer *ansi, const struct session *session)
 static void update_mark(struct ansi_viewer *ansi)
 {
     const struct session *session = faced_session(ansi);
+    bool faces_line = session && !is_full_screen(session) && !ansi->console.binary;
 
     ansi->overlay.mark_ms = 0;
-    if (open_line(ansi))
-        mark_line(ansi, session);
-    else if (session && !is_full_screen(session))
+    if (faces_line && console_busy(&ansi->console))
         ansi->overlay.mark_ms = timer_now_ms() + MARK_DELAY_MS;
+    else if (faces_line)
+        mark_line(ansi, session);
 }
 
 static bool keys_wait(const struct ansi_viewer *ansi)
@@ -211,6 +207,13 @@ void overlay_enter(struct overlay *overlay)
     overlay->lent = false;
 }
 
+void overlay_mark_again(struct ansi_viewer *ansi)
+{
+    ansi->overlay.lines_since = ansi->viewer.window.rows;
+    update_mark(ansi);
+    schedule(ansi);
+}
+
 void overlay_return(struct ansi_viewer *ansi)
 {
     const struct session *session = faced_session(ansi);
@@ -219,19 +222,45 @@ void overlay_return(struct ansi_viewer *ansi)
         console_say(&ansi->console, ansi->viewer.window, ansi->overlay.message);
         drop_message(ansi);
     }
-    ansi->overlay.lines_since = ansi->viewer.window.rows;
-    if (!ansi->console.binary)
-        update_mark(ansi);
-    schedule(ansi);
+    overlay_mark_again(ansi);
+}
+
+/* Whether the byte ends what clears the window. All but the oldest terminals erase with a J. */
+static bool clears(const struct termtype *type, uint8_t byte, bool in_sequence)
+{
+    const char *clear = type->strings[CAP_CLEAR] ? type->strings[CAP_CLEAR] : "";
+    size_t len = strcspn(clear, "$");
+
+    return (in_sequence && byte == 'J') ||
+           (len > 0 && byte == (uint8_t)clear[len - 1] && (in_sequence || byte < ' '));
+}
+
+static void follow_byte(struct ansi_viewer *ansi, uint8_t byte)
+{
+    struct overlay *overlay = &ansi->overlay;
+    struct window window = ansi->viewer.window;
+    bool in_sequence = overlay->sequence_state != 0;
+    bool wraps = overlay->column >= window.columns && byte >= ' ';
+
+    charset_in_sequence(&overlay->sequence_state, byte);
+    overlay->column = byte == '\r' || wraps ? wraps : overlay->column + (byte >= ' ');
+    overlay->lines_since = MIN_OF(overlay->lines_since + (byte == '\n' || wraps), window.rows);
+    if ((in_sequence || byte < ' ') && clears(console_type(&ansi->console), byte, in_sequence))
+        overlay->lines_since = window.rows;
 }
 
 void overlay_follow_line(struct ansi_viewer *ansi, struct span bytes)
 {
-    if (ansi->overlay.watchers == 0)
+    struct overlay *overlay = &ansi->overlay;
+    uint8_t last = 0;
+
+    if (is_watching(ansi) || (overlay->watchers == 0 && ansi->viewer.session->watcher_count == 0))
         return;
-    for (uint8_t byte; span_take_u8(&bytes, &byte);)
-        ansi->overlay.lines_since +=
-            byte == '\n' && ansi->overlay.lines_since < ansi->viewer.window.rows;
-    ansi->overlay.mark_ms = timer_now_ms() + MARK_DELAY_MS;
+    while (span_take_u8(&bytes, &last))
+        follow_byte(ansi, last);
+    if (timer_now_ms() - overlay->marked_ms >= MARK_DELAY_MOST_MS && overlay->mark_ms &&
+        !overlay->sequence_state && last < 0x80 && !ansi->viewer.session->ending)
+        mark_line(ansi, ansi->viewer.session);
+    overlay->mark_ms = timer_now_ms() + MARK_DELAY_MS;
     schedule(ansi);
 }

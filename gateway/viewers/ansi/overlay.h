@@ -15,8 +15,11 @@ struct overlay {
     uint64_t message_ms, message_ends_ms;
     uint64_t state_ms;              /* when the state is to appear or, if it shows, to go */
     uint64_t mark_ms;               /* when the number of watchers is to be written again */
+    uint64_t marked_ms;             /* when it last was */
     unsigned watchers, lines_since; /* as last said on a line, and how far that has scrolled */
     bool lent;                      /* as last said on a line: a watcher has the keyboard */
+    uint8_t sequence_state;         /* of the line's output, for charset_in_sequence() */
+    unsigned column;
 };
 
 void overlay_release(struct overlay *overlay);
@@ -36,6 +39,9 @@ void overlay_enter(struct overlay *overlay);
 
 /* The session is getting the window back. */
 void overlay_return(struct ansi_viewer *ansi);
+
+/* Something other than the host may have moved the number of watchers out of sight. */
+void overlay_mark_again(struct ansi_viewer *ansi);
 
 /* A line has written this. */
 void overlay_follow_line(struct ansi_viewer *ansi, struct span bytes);

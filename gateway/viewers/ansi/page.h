@@ -46,6 +46,8 @@ struct page {
      */
     void (*draw)(struct ansi_viewer *ansi, struct buf *out);
     void (*leave)(struct ansi_viewer *ansi);
+    /* For a page that is only to be read: where any key leads. */
+    enum page_name then;
 };
 
 extern const struct page start_page, login_page, password_page, checking_page, arrival_page,

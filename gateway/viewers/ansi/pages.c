@@ -53,6 +53,15 @@ void pages_turn(struct ansi_viewer *ansi, enum page_name next)
     }
 }
 
+bool pages_go_on(struct ansi_viewer *ansi, const struct key *key)
+{
+    enum page_name then = PAGES[ansi->page]->then;
+
+    pages_turn(ansi, then);
+    return then != PAGE_SAME && (key->code == KEY_ENTER || key->code == KEY_ESCAPE ||
+                                 key->code == KEY_CLICK || key_letter(key) == ' ');
+}
+
 bool pages_key(struct ansi_viewer *ansi, const struct key *key)
 {
     const struct page *page = PAGES[ansi->page];

@@ -6,6 +6,9 @@
 /* Shows that page, and those that it leads straight on to. Takes PAGE_SAME and PAGE_BUSY. */
 void pages_turn(struct ansi_viewer *ansi, enum page_name next);
 
+/* Leaves a page that was only to be read. True if the key meant no more than that. */
+bool pages_go_on(struct ansi_viewer *ansi, const struct key *key);
+
 /* False to have the key again after viewer_wake(). */
 bool pages_key(struct ansi_viewer *ansi, const struct key *key);
 void pages_wake(struct ansi_viewer *ansi);

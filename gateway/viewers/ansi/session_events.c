@@ -55,6 +55,7 @@ static void notice(struct viewer *viewer, const char *sentence)
     console_say(console, viewer->window,
                 is_full_screen(viewer->session) || console->binary ? sentence : bracketed);
     viewer->stale = true;
+    overlay_mark_again(ansi_of(viewer));
 }
 
 static void want_input(struct viewer *viewer)
