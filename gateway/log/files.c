@@ -6,6 +6,7 @@
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/sendfile.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -58,6 +59,48 @@ bool file_store(const char *path, struct span content)
         unlink(draft);
     errno = error;
     return stored;
+}
+
+static bool copy_to(int source, const char *path)
+{
+    struct stat status;
+    ssize_t sent;
+
+    if (fstat(source, &status) != 0)
+        return false;
+    int fd = open(path, O_WRONLY | O_CREAT | O_EXCL, status.st_mode & DEFFILEMODE);
+    if (fd < 0)
+        return false;
+    do
+        sent = sendfile(fd, source, NULL, INT_MAX);
+    while (sent > 0);
+    bool copied = sent == 0 && fsync(fd) == 0;
+    int error = errno;
+
+    close(fd);
+    if (!copied)
+        unlink(path);
+    errno = error;
+    return copied;
+}
+
+/* To the first version of Landlock, each folder is another device. */
+bool file_move(const char *from, const char *to)
+{
+    if (rename(from, to) == 0)
+        return true;
+    int fd = errno == EXDEV ? open(from, O_RDONLY | O_NOFOLLOW | O_NONBLOCK) : -1;
+    if (fd < 0)
+        return false;
+
+    bool copied = copy_to(fd, to), moved = copied && unlink(from) == 0;
+    int error = errno;
+
+    close(fd);
+    if (copied && !moved)
+        unlink(to);
+    errno = error;
+    return moved;
 }
 
 bool file_load(const char *path, struct buf *content)

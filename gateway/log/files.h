@@ -14,6 +14,9 @@ bool file_write_some(int fd, struct span *bytes);
 /* Stores a file with mode 0600, whole or not at all, and makes its folders. */
 bool file_store(const char *path, struct span content);
 
+/* As rename(). Where that cannot reach, it copies to `to`, which must be new, and removes. */
+bool file_move(const char *from, const char *to);
+
 /* Appends a whole file. One that passes the buffer's cap fails with EFBIG. */
 bool file_load(const char *path, struct buf *content);
 
