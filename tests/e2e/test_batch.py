@@ -144,6 +144,49 @@ def test_a_file_that_changes_in_any_way_gives_each_listing_once(open_room, tmp_p
     assert room.texts("operator") == [job[:-1] for job in [jobs[0], *jobs[2:]]]
 
 
+@pytest.mark.parametrize("old", ["".join(jes2("HELLO", n, "OLD\n") for n in range(1, 150)),
+                                 deck("HELLO", "OLD")], ids=["jes2", "unseparated"])
+def test_what_a_file_held_before_is_not_a_new_decks_listing(open_room, reader, tmp_path, old):
+    paper = tmp_path / "prt.txt"
+    paper.write_text(old)
+    anna = open_room({"file": paper, "quiet_seconds": 1}).start("anna", "submit", deck("HELLO"))
+    reader.next_deck()
+    with paper.open("a") as file:
+        file.write("\f" + jes2("HELLO", 200, "NEW\n"))
+    assert b"NEW" in anna.finish()
+
+
+def test_a_page_that_began_before_a_deck_went_in_is_not_its_listing(open_room, reader, printer):
+    room = open_room({"address": printer.address, "quiet_seconds": 60})
+    printer.print(deck("HELLO", "FROM ELSEWHERE"))
+    room.run("anna", "submit --no-wait", deck("HELLO"))
+    printer.print(f"\f{deck('HELLO', 'HERS')}\f{deck('NEXT')}\f")
+    room.wait_for_listings(2)
+    assert room.texts("anna") == [deck("HELLO", "HERS")]
+
+
+def test_a_number_that_may_be_given_out_again_is_neither_users(room, reader, printer):
+    room.run("anna", "submit --no-wait", deck("SAME"))
+    printer.print(jes2("SAME", 1, "HERS\n"))
+    room.run("boris", "submit --no-wait", deck("SAME"))
+    printer.hang_up()
+    printer.print(jes2("SAME", 1, "WHOSE\n"))
+    room.wait_for_listings(2)
+    assert [len(room.listings(name)) for name in ["anna", "boris", "operator"]] == [1, 0, 1]
+
+
+def test_a_job_that_its_user_gave_up_does_not_take_the_next_ones_listing(room, reader, printer):
+    show_separators(room, printer)
+    held = room.start("anna", "submit", deck("HELLO"))
+    wait_for_message(held, "Sent")
+    held.close()
+    room.gateway.wait_for_event("disconnected")
+    anna = room.start("anna", "submit", deck("HELLO"))
+    wait_for_message(anna, "your earlier job HELLO has yet to print")
+    printer.print(jes2("HELLO", 3, "SECOND TRY\n"))
+    assert b"SECOND TRY" in anna.finish()
+
+
 def test_listings_go_by_their_separators_and_nobody_sees_anothers(room, reader, printer):
     show_separators(room, printer)
     anna, boris = (room.start(f"{name}+mvs", "submit", deck(name.upper()))
@@ -223,6 +266,8 @@ def test_each_connection_of_a_shared_user_has_a_tray_of_its_own(room, reader, pr
     printer.print(jes2("MINE", 1, "PRIVATE\n"))
     assert b"PRIVATE" in guest.finish()
     assert room.listings("guest") == [] and "no listing" in room.refused("guest", "listing 1")
+    hasty = room.start("guest", "submit --no-wait", deck("LATER"))
+    assert hasty.finish() == b"" and "tray of this connection" in hasty.messages
 
 
 def test_decks_are_read_as_editors_save_them(room, reader):
@@ -313,6 +358,13 @@ def test_a_waiting_deck_stops_when_its_right_is_taken_away(room, reader, act):
     assert anna.process.wait(TIMEOUT) != 0 and "was not sent" in anna.messages
     room.gateway.wait_for_event("deck_not_sent")
     assert reader.decks.empty()
+
+
+def test_the_wait_for_a_listing_ends_when_the_host_is_taken_away(room):
+    anna = room.start("anna+mvs", "submit", deck("A"))
+    wait_for_message(anna, "Sent")
+    take_host_from_user(room)
+    assert anna.finish(status=1) == b"" and "withdrawn" in anna.messages
 
 
 def test_a_printers_users_are_those_of_the_latest_reload(room, printer):

@@ -9,7 +9,7 @@ import pytest
 
 from support.clients import ssh_command
 from support.demo import DEMO, READY, Demo
-from support.hercules import LOGO, ZZSA_STARTING, reach_primary_menu, wait_idle
+from support.hercules import LOGO, ZZSA_STARTING, let_zzsa_settle, reach_primary_menu, wait_idle
 from support.system import LOOPBACK, ROOT, has_ipv6, wait_until
 from support.terminal import PtyTerminal
 
@@ -44,13 +44,19 @@ def is_running(process):
         return False
 
 
-def test_the_advice_leads_to_the_device_list_and_back(demo):
+def test_the_advice_leads_to_the_device_list_and_zzsa_outlives_its_exit(demo, tmp_path):
     ssh = demo.ssh()
     reach_primary_menu(ssh)
     ssh.send("0\r")
     ssh.wait_for("Device List")
     ssh.send(F3)
     ssh.wait_for("ZZSAPRIM")
+    let_zzsa_settle()
+    ssh.send("X\r")
+    ssh.wait_for("ZZSAWAIT")
+    wait_for_zzsa(demo, tmp_path, starts=2)
+    ssh.send("\r")
+    ssh.wait_for("ZZSAPSWD")
 
 
 @pytest.mark.parametrize("start", ["telnet", "stty"])
@@ -60,7 +66,7 @@ def test_the_other_commands_work_as_printed(demo, own, start):
     reach_primary_menu(client)
 
 
-def test_the_menu_leads_to_the_3215_console(demo, own):
+def reach_console(demo, own):
     client = own(PtyTerminal(["sh", "-c", demo.advice("telnet")]))
     client.answer("> ", "console")
     client.wait_for("0009")
@@ -68,7 +74,7 @@ def test_the_menu_leads_to_the_3215_console(demo, own):
     client.wait_for("THE GUEST READ: hello")
 
 
-def test_the_menu_leads_to_the_mode4a_simulator(demo, own):
+def reach_mode4a_simulator(demo, own):
     client = own(PtyTerminal(["sh", "-c", demo.advice("telnet")]))
     client.answer("> ", "cyber")
     client.wait_for("cyber 70")
@@ -76,7 +82,7 @@ def test_the_menu_leads_to_the_mode4a_simulator(demo, own):
     client.wait_for("NOT A REAL CDC SYSTEM")
 
 
-def test_the_advice_submits_a_deck_and_gets_its_listing(demo, own):
+def submit_as_advised(demo, own):
     command, deck = demo.advice(f"ssh -p {demo.ports['login'].number}").split(" < ")
     _, _, port, target, verb = command.split()
     user, host = target.split("@")
@@ -85,6 +91,12 @@ def test_the_advice_submits_a_deck_and_gets_its_listing(demo, own):
     client.answer("password: ", "demo")
     assert client.wait_exit() == 0
     assert (ROOT / deck).read_text() in "".join(f"{line.rstrip()}\n" for line in client.lines)
+
+
+def test_the_advice_leads_to_the_other_hosts_and_to_a_listing(demo, own):
+    reach_console(demo, own)
+    reach_mode4a_simulator(demo, own)
+    submit_as_advised(demo, own)
 
 
 def check_host_key(port, known_hosts, strict):
@@ -120,35 +132,14 @@ def test_ssh_sees_one_host_key_on_the_way_to_a_real_gateway(own, start_gateway, 
         check_host_key(start(), tmp_path / "known_hosts", strict=n > 0 or first == "older demo")
 
 
-@pytest.mark.skipif(not has_ipv6(), reason="this machine has no ::1")
-def test_localhost_may_be_ipv6(demo):
-    demo.ssh("::1").wait_for(LOGO)
-
-
-def test_zzsa_starts_again_after_its_exit(demo, tmp_path):
-    ssh = demo.ssh()
-    reach_primary_menu(ssh)
-    ssh.send("X\r")
-    ssh.wait_for("ZZSAWAIT")
-    wait_for_zzsa(demo, tmp_path, starts=2)
-    ssh.send("\r")
-    ssh.wait_for("ZZSAPSWD")
-
-
 def test_ctrl_c_ends_sessions_and_leaves_nothing_running(demo):
-    ssh = demo.ssh()
+    ssh = demo.ssh("::1" if has_ipv6() else None)  # localhost may be either
     ssh.wait_for(LOGO)
     children = children_of(demo)
     assert demo.interrupt() == 0
     assert "The demo has stopped." in demo.text and "Sanitizer" not in demo.text
     assert not any(map(is_running, children))
     ssh.wait_closed()
-
-
-def test_even_a_killed_demo_leaves_nothing_running(demo):
-    children = children_of(demo)
-    demo.process.kill()
-    wait_until(lambda: not any(map(is_running, children)), "the demo's children to end")
 
 
 def test_a_port_in_use_is_named_and_another_is_taken(own, tmp_path):
@@ -160,11 +151,14 @@ def test_a_port_in_use_is_named_and_another_is_taken(own, tmp_path):
     demo.ssh().wait_for(LOGO)
 
 
-def test_a_second_demo_is_refused_and_the_first_goes_on(demo, own, tmp_path):
+def test_a_second_demo_is_refused_and_a_killed_one_leaves_nothing_running(demo, own, tmp_path):
     second = own(Demo(tmp_path))
     assert second.wait_exit() == 1
     assert "running already" in second.text
     demo.ssh().wait_for(LOGO)
+    children = children_of(demo)
+    demo.process.kill()
+    wait_until(lambda: not any(map(is_running, children)), "the demo's children to end")
 
 
 def test_a_gateway_that_cannot_start_ends_the_demo(own, tmp_path):

@@ -46,7 +46,7 @@ static bool may_use_reader(const struct client *client, const struct host *host)
     return batch && batch->reader && user_names_hold(&batch->reader->users, client->user->name);
 }
 
-static bool reaches(const struct client *client, const struct batch_place *place)
+bool batch_reaches(const struct client *client, const struct batch_place *place)
 {
     const struct host *host = host_find(place->host);
 
@@ -58,7 +58,7 @@ static bool reaches(const struct client *client, const struct batch_place *place
 
 bool batch_may_submit(const struct client *client, const struct batch_place *place)
 {
-    return reaches(client, place) &&
+    return batch_reaches(client, place) &&
            (place->site != 0 || may_use_reader(client, host_find(place->host)));
 }
 
@@ -97,7 +97,7 @@ bool batch_may_read(const struct client *client, const struct listing_record *re
         return false;
     struct batch_owner owner = batch_owner_of(client);
 
-    return batch_is_for(&owner, record) && reaches(client, &record->place);
+    return batch_is_for(&owner, record) && batch_reaches(client, &record->place);
 }
 
 struct batch_offers batch_offers(const struct client *client, const struct host *host)

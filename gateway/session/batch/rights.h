@@ -12,6 +12,9 @@ struct batch_owner batch_owner_of(const struct client *client);
 /* Whether the place lies in the HOST or HOST/NAME that the client asked for, if it did. */
 bool batch_is_targeted(const struct client *client, const struct batch_place *place);
 
+/* Whether the client may come to the place at all, which each right below needs too. */
+bool batch_reaches(const struct client *client, const struct batch_place *place);
+
 bool batch_may_submit(const struct client *client, const struct batch_place *place);
 bool batch_is_blocked(const struct batch_place *place);
 

@@ -8,6 +8,7 @@
 #include "gateway/session/batch/delivery.h"
 #include "gateway/session/batch/printer.h"
 #include "gateway/session/batch/reader.h"
+#include "gateway/session/batch/rights.h"
 #include "gateway/session/driver.h"
 #include "protocols/base/text_reader.h"
 
@@ -200,6 +201,8 @@ static void wait_for_listings(struct submission *submission, const struct deck_l
         remote_command_finish(command, REMOTE_COMMAND_DONE,
                               no_printer ? "The host has no printer here, so no listing comes."
                                          : "");
+    } else if (!batch_reaches(command->client, &deck->place)) {
+        fail(submission, "The deck was sent. %s", ACCESS_WITHDRAWN);
     } else if (!listings->missing || timer_now_ms() >= submission->due_ms) {
         deliver(submission, listings);
     } else if (disk_error != 0) {
