@@ -9,9 +9,8 @@
 
 enum {
     MODE4A_COLUMNS = 80,
-    MODE4A_SCRIPT_MAX =
-        16 * MODE4A_LONG_DATA_MAX + 1, /* of one WRITE, and also its text on paper */
-    MODE4A_RENDER_GROWTH = 15,         /* the most that one byte of script becomes */
+    MODE4A_SCRIPT_MAX = 16 * MODE4A_LONG_DATA_MAX + 1, /* of one WRITE, also on paper */
+    MODE4A_RENDER_GROWTH = 15, /* the most that one byte of script becomes */
     MODE4A_PRINT_GROWTH = 3,
 };
 

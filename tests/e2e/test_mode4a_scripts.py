@@ -8,7 +8,7 @@ from support import cdc_gateway
 from support.cdc import CARDS, DISPLAY, PRINTER, REJECT, CdcLine
 from support.cdc_gateway import reconfigure, type_line
 from support.lines import seat
-from support.operator import operate
+from support.operator import operate, reload
 from support.system import wait_until
 
 ONE_SITE = [{"site": "70"}]
@@ -107,10 +107,14 @@ def test_after_a_failed_logon_only_the_logout_is_typed(start):
     assert line.read() == b"LOGOUT" + DISPLAY
 
 
-def test_what_a_kicked_user_typed_ahead_is_dropped(start):
+@pytest.mark.parametrize("how", ["kick", "reload"])
+def test_what_an_expelled_user_typed_ahead_is_dropped(start, board, how):
     gateway, line = start()
     type_line(seat(gateway), "PURGE")
-    assert operate(gateway, "kick", "1").returncode == 0
+    if how == "kick":
+        assert operate(gateway, "kick", "1").returncode == 0
+    else:
+        reload(gateway, hosts={"other": {"type": "telegraph", "address": board.address}})
     assert line.read() == b"LOGOUT" + DISPLAY
 
 

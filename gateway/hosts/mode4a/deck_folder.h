@@ -1,6 +1,7 @@
 /*
  * The decks in a card reader's folder. It is looked into only when the host polls, at most twice a
- * second and off the loop. A deck is read and checked whole before its first card is sent.
+ * second and off the loop. A deck is read and checked whole before its first card is sent. Then it
+ * moves to a subfolder, or if it cannot, is noted in the state folder.
  */
 #pragma once
 

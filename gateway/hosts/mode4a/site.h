@@ -100,8 +100,7 @@ bool site_display_send(struct site *site, struct buf *data);
 /* Drops what waits in both directions, and has the host abort what it runs. */
 void site_display_interrupt(struct site *site);
 
-/* Tells the user if the host leaves the site alone for long, from now until site_display_heard().
- */
+/* Tells the user unless site_display_heard() follows soon. */
 void site_display_expect_host(struct site *site);
 void site_display_heard(struct site *site);
 
