@@ -190,7 +190,7 @@ bool deck_file_put_away(const char *folder, const struct deck_file *file, const 
     snprintf(name, sizeof name, "%s/%.250s", subfolder, file->name);
     for (unsigned serial = 2; join(path, folder, name); serial++) {
         if (!is_taken(path))
-            return file_make_parents(path) && rename(from, path) == 0;
+            return file_make_parents(path) && file_move(from, path);
         snprintf(name, sizeof name, "%s/%.240s.%u", subfolder, file->name, serial);
     }
     return false;
