@@ -17,6 +17,7 @@
 /* A file is called HOST@LABEL@NAME@. One that was left half written does not end so. */
 enum { KEY_SIZE = 3 * CONFIG_NAME_SIZE + 1, REASON_SIZE = 256, RETRY_MS = 1000 };
 
+/* One that has been cleared is kept, since an old terminal of the same label may point to it. */
 struct fault {
     struct list link;
     char key[KEY_SIZE], reason[REASON_SIZE];
@@ -97,16 +98,12 @@ static void catch_up(void *owner)
     if (fault->busy)
         return;
     timer_stop(fault->retry);
-    if (fault->raised != fault->stored) {
-        fault->busy = true;
-        fault->storing = fault->raised;
-        snprintf(fault->text, sizeof fault->text, "%s\n", fault->reason);
-        work_start(&fault->work, WORK_FILE, write_file, on_written);
-    } else if (!fault->raised) {
-        list_remove(&fault->link);
-        timer_free(fault->retry);
-        free(fault);
-    }
+    if (fault->raised == fault->stored)
+        return;
+    fault->busy = true;
+    fault->storing = fault->raised;
+    snprintf(fault->text, sizeof fault->text, "%s\n", fault->reason);
+    work_start(&fault->work, WORK_FILE, write_file, on_written);
 }
 
 static struct fault *add(const char *key)
