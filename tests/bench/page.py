@@ -37,9 +37,10 @@ def start_termgate(rig: Rig, host: str) -> tuple[Server, int]:
 
 def start_ttyd(rig: Rig, host: str) -> tuple[Server, int]:
     port = rig.port()
-    return rig.serve(port, "ttyd", "-i", LOOPBACK, "-p", str(port), "-W", "-t", "rendererType=dom",
-                     "-t", "disableLeaveAlert=true", "env", f"HOME={rig.folder}",
-                     "c3270", "-secure", "-model", "3279-2", host), port
+    return rig.serve(port, "ttyd", "-i", LOOPBACK, "-p", str(port), "-W", "-P", "3600",
+                     "-t", "rendererType=dom", "-t", "disableLeaveAlert=true",
+                     "env", f"HOME={rig.folder}", "c3270", "-secure",
+                     "-model", "3279-2", host), port
 
 
 class Visit:
@@ -75,20 +76,26 @@ class User:
             f"ws://{LOOPBACK}:{port}/{path}", TIMEOUT, subprotocols=[protocol],
             skip_utf8_validation=True))
         rig.callback(self._socket.shutdown)
-        self._enter, self._screens = b"0\r" if of_ttyd else b"\r", 0
+        self._prefix = b"0" if of_ttyd else b""  # of the terminal's bytes, both ways
+        self._screens = 0
         if of_ttyd:
             self._socket.send(json.dumps({"columns": 80, "rows": 25}))
         self._wait_for_screen()
         self.press_enter()
 
     def press_enter(self) -> None:
-        self._socket.send_binary(self._enter)
+        self._socket.send_binary(self._prefix + b"\r")
         self._wait_for_screen()
 
     def _wait_for_screen(self) -> None:
-        while MARKS[self._screens % 2] not in self._socket.recv_data()[1]:
+        while MARKS[self._screens % 2] not in self._read():
             pass
         self._screens += 1
+
+    def _read(self) -> bytes:
+        kind, data = self._socket.recv_data()
+        is_output = kind == websocket.ABNF.OPCODE_BINARY and data.startswith(self._prefix)
+        return data if is_output else b""
 
 
 class Contender:

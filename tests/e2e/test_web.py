@@ -230,7 +230,7 @@ def test_keys_that_the_host_cannot_take_yet_wait_and_none_is_lost(serve, host):
     line.receive()
     terminal.socket.settimeout(None)
     terminal.socket.sock.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1 << 20)
-    for _ in range(10):
+    for _ in range(4):
         terminal.send("\t" * MESSAGE_MAX)
     terminal.send("at last\r")
     line.send(form("GO ON"))

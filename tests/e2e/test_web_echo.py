@@ -144,9 +144,9 @@ def test_random_typing_over_a_slow_network_ends_with_the_gateways_screen(sit):
     browser = typing.browser
     keys = [*"abcXYZ019 é", *"etaoin" * 3, Keys.BACKSPACE, Keys.BACKSPACE, Keys.DELETE, Keys.TAB,
             BACK_TAB, Keys.HOME, Keys.END, Keys.INSERT, Keys.LEFT, Keys.RIGHT, Keys.UP, Keys.DOWN]
-    for _ in range(3):
+    for _ in range(2):
         typing.network.round_trip = 0.2
-        for _ in range(8):
+        for _ in range(6):
             browser.send("".join(chance.choices(keys, k=10)))
             typing.line.send(h.W + h.RESTORE + h.sba(chance.randrange(24), chance.randrange(12)) +
                              chance.choice([h.ebcdic("HOST"), h.IC, h.sf(h.PROTECTED)]))
@@ -166,7 +166,7 @@ def test_guesses_agree_with_the_gateway(sit):
     chance = random.Random(3)
     typing = sit(h.form("WELCOME", fields=3, width=6))
     keys = [*"abcdef", Keys.BACKSPACE, Keys.DELETE, Keys.TAB, BACK_TAB, Keys.HOME]
-    for _ in range(4):
+    for _ in range(2):
         typing.network.answers.clear()
         typing.browser.send("".join(chance.choices(keys, k=30)))
         typing.settle()

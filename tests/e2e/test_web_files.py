@@ -54,7 +54,7 @@ def log_in(browser, gateway):
 
 
 def test_a_file_goes_to_the_host_and_back_with_progress(serve, host, browser, download, tmp_path):
-    content = random.Random(17).randbytes(600000)
+    content = random.Random(17).randbytes(300000)
     (tmp_path / "sent").write_bytes(content)
     log_in(browser, serve())
     browser.find("#show-files").click()

@@ -8,7 +8,6 @@ from support.gateway import password_hash
 from support.host3270 import Host3270, form, parse_reply
 from support.network import Network
 from support.operator import operate, reload, status
-from support.system import wait_until
 
 pytest_plugins = ["support.page"]
 
@@ -87,7 +86,7 @@ def test_a_copy_of_the_tab_has_no_token_and_keys_reach_no_later_session(serve, h
     gateway.wait_for_event("parked", count=2)
     browser.send("password")
     host.accept().close()
-    wait_until(lambda: not status(gateway)["sessions"], "the session's end")
+    gateway.wait_for_event("session_closed")
     network.down = False
     browser.wait_for_words("#reason", "a new one")
     browser.send("fresh\r")
@@ -133,7 +132,7 @@ def test_a_token_dies_with_its_session_and_its_users_rights(serve, host, end):
         reload(gateway, users={"anna": {**gateway.config["users"]["anna"], "hosts": ["other"]}})
     elif end == "hang up":
         host.accept().close()
-        wait_until(lambda: not status(gateway)["sessions"], "the session's end")
+        gateway.wait_for_event("session_closed")
     else:
         other = WebTerminal(gateway.connect(0), "host=mvs")
         other.send("anna\rpw\r")
