@@ -4,6 +4,7 @@ enum {
     QUIET_MS = 100,            /* ends the console's answer to a line */
     SILENT_PATIENCE_MS = 500,  /* for the answer of a guest that has never given one */
     ANSWER_PATIENCE_MS = 2000, /* for that of one that has */
+    PASTE_PATIENCE_MS = 20000, /* the same if it answered the last line, and nobody types on */
     TALK_PATIENCE_MS = 5000,   /* for an answer that does not end */
     IAC = 0xFF,
 };
@@ -19,8 +20,15 @@ void sender_clear(struct sender *sender)
     sender->signal = 0;
 }
 
-bool sender_put(struct sender *sender, struct span bytes)
+void sender_start_afresh(struct sender *sender)
 {
+    sender_clear(sender);
+    buf_fill(&sender->queue, '\b', sender->column);
+}
+
+bool sender_put(struct sender *sender, struct span bytes, uint64_t now_ms)
+{
+    sender->pressed |= now_ms > sender->sent_ms + QUIET_MS;
     return buf_append(&sender->queue, bytes);
 }
 
@@ -31,6 +39,7 @@ size_t sender_room(const struct sender *sender)
 
 void sender_put_signal(struct sender *sender, uint8_t signal)
 {
+    sender->pressed = true;
     sender->signal = signal;
     sender->before_signal = buf_len(&sender->queue);
 }
@@ -64,7 +73,10 @@ static uint64_t next_line_ms(const struct sender *sender)
 {
     if (sender->heard)
         return MIN_OF(sender->heard_ms + QUIET_MS, sender->sent_ms + TALK_PATIENCE_MS);
-    return sender->sent_ms + (sender->answers ? ANSWER_PATIENCE_MS : SILENT_PATIENCE_MS);
+    if (!sender->answers)
+        return sender->sent_ms + SILENT_PATIENCE_MS;
+    return sender->sent_ms +
+           (sender->answered_last && !sender->pressed ? PASTE_PATIENCE_MS : ANSWER_PATIENCE_MS);
 }
 
 uint64_t sender_wait_ms(struct sender *sender, uint64_t now_ms)
@@ -77,24 +89,35 @@ uint64_t sender_wait_ms(struct sender *sender, uint64_t now_ms)
 static void await_answer(struct sender *sender, uint64_t now_ms)
 {
     sender->awaiting = sender->console;
+    sender->answered_last = sender->heard;
     sender->heard = false;
+    sender->pressed = sender->signal != 0;
     sender->sent_ms = now_ms;
     sender->column = 0;
+    sender->after_cr = false;
 }
 
-/* The console's Ctrl+C empties its buffer, and costs the rest of that read. Telnet doubles FF. */
+/*
+ * Only CR LF ends a line of the console's. Its Ctrl+C empties its buffer, and costs the rest of that
+ * read. Telnet doubles FF.
+ */
 static void take_for_console(struct sender *sender, uint8_t byte, uint64_t now_ms, struct buf *out)
 {
     size_t column = sender->column + (byte == IAC ? 2 : 1);
 
+    if (byte == '\n' && !sender->after_cr)
+        buf_append_u8(out, '\r');
     if (byte == '\n' || byte == '\003') {
         await_answer(sender, now_ms);
+    } else if (byte == '\b') {
+        sender->column -= sender->column > 0;
     } else if (column > CONSOLE_LINE_MAX + (size_t)(byte == '\r')) {
         sender->cut = true;
         return;
     } else {
-        sender->column = byte == '\b' ? sender->column - (sender->column > 0) : column;
+        sender->column = column;
     }
+    sender->after_cr = byte == '\r';
     buf_append_u8(out, byte);
 }
 
@@ -116,13 +139,14 @@ static void take_some(struct sender *sender, uint64_t now_ms, struct buf *out)
 
 uint8_t sender_take(struct sender *sender, uint64_t now_ms, struct buf *out)
 {
-    while (!sender_is_empty(sender) && buf_room(out) > 0 && sender_wait_ms(sender, now_ms) == 0) {
+    while (!sender_is_empty(sender) && buf_room(out) > 1 && sender_wait_ms(sender, now_ms) == 0) {
         uint8_t signal = sender->before_signal == 0 ? sender->signal : 0;
 
         sender->awaiting = false;
         if (signal) {
             sender->signal = 0;
             await_answer(sender, now_ms);
+            sender->pressed = true;
             return signal;
         }
         take_some(sender, now_ms, out);

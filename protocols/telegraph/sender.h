@@ -23,7 +23,9 @@ struct sender {
     uint8_t signal;
     size_t before_signal;
     size_t column;
-    bool awaiting, heard, answers;
+    bool after_cr;
+    bool awaiting, heard, pressed; /* since the last line went */
+    bool answers, answered_last;   /* ever; and the line before that one */
     uint64_t sent_ms, heard_ms;
 };
 
@@ -32,8 +34,11 @@ void sender_init(struct sender *sender, unsigned baud);
 /* Drops all that waits, and frees its memory. */
 void sender_clear(struct sender *sender);
 
+/* The same, and rubs out the part of a line that the console already has. */
+void sender_start_afresh(struct sender *sender);
+
 /* False if there is no room for all of it. */
-bool sender_put(struct sender *sender, struct span bytes);
+bool sender_put(struct sender *sender, struct span bytes, uint64_t now_ms);
 size_t sender_room(const struct sender *sender);
 
 /* A signal, not 0, follows the bytes that wait. It replaces one that has yet to go. */

@@ -5,6 +5,7 @@ import time
 import pytest
 
 from support.clients import IAC
+from support.emulators import Simh
 from support.lines import expect, is_quiet, seat
 from support.multiplexed import (ATTENTION, DONE, INPUT, INPUT_EBCDIC, NO_TERMINAL, OUTPUT, START,
                                  Answer, Link)
@@ -60,6 +61,30 @@ def test_an_address_rests_after_a_hang_up_for_every_host_that_has_it(start_gatew
     visitor.wait_for("Please wait 1 second")
 
 
+def test_a_restart_starts_a_rest_which_an_owed_script_waits_for(start, board, tmp_path):
+    keys = {"logout": {**LOGOUT, "seconds": 2}, "rest_seconds": 2}
+    gateway = start(**keys)
+    at_prompt(gateway, board)
+    crash(gateway, tmp_path / "state")
+    before = time.monotonic()
+    gateway, host = start(**keys), board.accept()
+    assert time.monotonic() - before > 1.95
+    host.sendall(b"login: ")
+    gateway.wait_for_event("logout_done")
+
+
+def test_simh_does_not_give_out_a_line_whose_logout_has_failed(start, start_server):
+    gateway = start(address=start_server(Simh).address, terminals=[{"line": "0-7"}],
+                    rest_seconds=0, logout={"until": "BYE", "seconds": 1, "rules": [{"type": "x"}]})
+    root = gateway.socket()
+    root.wait_for("device, line 0")
+    root.close()
+    gateway.wait_for_event("logout_failed")
+    gateway.socket().wait_for("device, line 1")
+    operate(gateway, "unblock", "pdp")
+    assert "0 free" in operate(gateway, "status").stdout
+
+
 def test_a_line_is_not_hung_up_while_the_host_has_yet_to_take_another_call(start, board):
     gateway = start(terminals=[{"line": "0-1"}])
     root, line = at_prompt(gateway, board)
@@ -109,7 +134,7 @@ def test_a_script_runs_however_the_session_ends(start, board, tmp_path, end):
         reload(gateway, hosts={"other": gateway.config["hosts"]["pdp"]})
     elif end == "crash":
         crash(gateway, tmp_path / "state")
-        gateway = start(logout=LOGOUT)
+        gateway = start(logout=LOGOUT, rest_seconds=0)
     else:
         host.close()
     if end in ("crash", "hang up"):
@@ -127,7 +152,7 @@ def test_lines_that_a_crash_left_owed_are_typed_at_the_next_start(start, board, 
     gateway = start(logout="bye")
     at_prompt(gateway, board)
     crash(gateway, tmp_path / "state")
-    start(logout="bye")
+    start(logout="bye", rest_seconds=0)
     expect(board.accept(), b"bye\r")
 
 

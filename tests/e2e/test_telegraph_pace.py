@@ -71,7 +71,7 @@ def test_ctrl_c_overtakes_a_long_paste_and_drops_it(start, board):
     user, host = seat(start(baud=300)), board.accept()
     user.send("x" * 20000)
     expect(host, b"x")
-    user.send("\x03")
+    user.send("y" * 1000 + "\x03")
     while (byte := receive(host, 1)) != b"\x03":
         assert byte == b"x"
     assert is_quiet(host)
@@ -164,6 +164,9 @@ def test_hercules_is_not_overrun_without_local_editing_or_by_a_break(start_conso
     user.send("X" * 200 + "\rONE\r")
     user.wait_for("takes 148 characters")
     user.wait_for("THE GUEST READ: ONE")
+    user.send("Y" * 148 + "\b" * 147 + "ES\n" + "Z" * 100 + "\n")
+    user.wait_for("THE GUEST READ: YES")
+    user.wait_for("THE GUEST READ: ZZZ")
     user.send_wire(b"TWO\r" + BREAK)
     user.wait_for("THE GUEST READ: TWO")
     assert not user.closed
@@ -181,6 +184,19 @@ def test_hercules_reads_each_line_of_a_logout(start_console, own):
         gateway.wait_for_event("logout_done", count=count)
     pattern = r"input, count 7.*?output, count 81.*?input, count 8.*?output, count 81"
     tracer.wait_for(lambda: len(re.findall(pattern, tracer.text, re.DOTALL)) == 2)
+
+
+def test_half_a_line_does_not_spoil_a_logout_script_on_hercules(start_console):
+    script = {"until": "READ: BYE", "rules": [{"on": "READ: ONE", "type": "BYE"},
+                                              {"on": "0009", "type": "ONE"}], "seconds": 10}
+    gateway = start_console(discipline="character", logout=script,
+                            terminals=[{"line": 0, "device": "0009"}])
+    user = seat(gateway)
+    user.wait_for("0009")
+    user.send("X" * 200)
+    user.wait_for("takes 148 characters")
+    user.close()
+    gateway.wait_for_event("logout_done")
 
 
 def test_the_next_line_for_a_console_waits_until_its_answer_has_ended(start, board):

@@ -107,9 +107,9 @@ TEST(a_console_gets_its_next_line_or_signal_when_its_answer_is_over)
 
     sender_init(&sender, 0);
     sender.console = true;
-    sender_put(&sender, BYTES("A\r\nB\r\n"));
+    sender_put(&sender, BYTES("A\r\nB\r\n"), 0);
     sender_put_signal(&sender, 243);
-    sender_put(&sender, BYTES("C\r\nD\r\n"));
+    sender_put(&sender, BYTES("C\r\nD\r\n"), 0);
     assert_sends(&sender, 1000, BYTES("A\r\n"), 0);
     assert_sends(&sender, 1499, BYTES(""), 0);
     assert_sends(&sender, 1500, BYTES("B\r\n"), 0);
@@ -124,6 +124,25 @@ TEST(a_console_gets_its_next_line_or_signal_when_its_answer_is_over)
     assert_true(sender_is_empty(&sender));
 }
 
+TEST(a_paste_waits_long_for_a_guest_that_stalls_but_a_typed_line_does_not)
+{
+    struct sender sender;
+
+    sender_init(&sender, 0);
+    sender.console = true;
+    sender_put(&sender, BYTES("A\r\nB\r\nC\r\nD\r\nE\r\n"), 0);
+    assert_sends(&sender, 0, BYTES("A\r\n"), 0);
+    sender_hear(&sender, 0);
+    assert_sends(&sender, 100, BYTES("B\r\n"), 0);
+    assert_int_equal(sender_wait_ms(&sender, 100), 20000);
+    assert_sends(&sender, 20100, BYTES("C\r\n"), 0);
+    assert_sends(&sender, 22100, BYTES("D\r\n"), 0);
+    sender_hear(&sender, 22100);
+    assert_sends(&sender, 22200, BYTES("E\r\n"), 0);
+    sender_put(&sender, BYTES("F\r\n"), 23000);
+    assert_sends(&sender, 24200, BYTES("F\r\n"), 0);
+}
+
 TEST(a_console_never_gets_more_than_150_bytes_in_a_line)
 {
     for (size_t len = CONSOLE_LINE_MAX - 1; len < CONSOLE_LINE_MAX + 3; len++) {
@@ -134,7 +153,7 @@ TEST(a_console_never_gets_more_than_150_bytes_in_a_line)
         sender.console = true;
         buf_fill(&typed, 'x', len);
         buf_append_text(&typed, "\r\n");
-        sender_put(&sender, buf_span(&typed));
+        sender_put(&sender, buf_span(&typed), 0);
         sender_take(&sender, 0, &sent);
         assert_int_equal(buf_len(&sent), MIN_OF(len + 2, 150U));
         assert_int_equal(sender.cut, len > CONSOLE_LINE_MAX);
@@ -161,6 +180,7 @@ int main(void)
         cmocka_unit_test(above_500_baud_a_slow_control_takes_a_character_more),
         cmocka_unit_test(what_passes_unseen_is_what_translation_would_give),
         cmocka_unit_test(a_console_gets_its_next_line_or_signal_when_its_answer_is_over),
+        cmocka_unit_test(a_paste_waits_long_for_a_guest_that_stalls_but_a_typed_line_does_not),
         cmocka_unit_test(a_console_never_gets_more_than_150_bytes_in_a_line),
         cmocka_unit_test(a_logout_is_not_over_for_an_until_in_an_earlier_line),
     };

@@ -1,9 +1,12 @@
 #include "gateway/hosts/telegraph/call.h"
 
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
+#include <unistd.h>
 
+#include "gateway/log/files.h"
 #include "gateway/net/timer.h"
 #include "protocols/base/list.h"
 
@@ -38,6 +41,29 @@ struct call {
 };
 
 static struct list destinations = LIST_EMPTY_AT(destinations);
+static uint64_t restarted_ms; /* 0 in a gateway's first run */
+
+void calls_start(const char *state_dir)
+{
+    static bool started;
+    char path[PATH_MAX];
+
+    if (started)
+        return;
+    started = true;
+    snprintf(path, sizeof path, "%s/dialled", state_dir);
+    /* Without the file, the next run could not tell that it is not the first. */
+    if (access(path, F_OK) == 0 || !file_store(path, span_of(NULL, 0)))
+        restarted_ms = timer_now_ms();
+}
+
+static void rest_from(uint64_t hang_up_ms, const struct call *call)
+{
+    struct destination *destination = call->destination;
+
+    destination->rest_until_ms =
+        MAX_OF(destination->rest_until_ms, hang_up_ms + call->target.rest_seconds * UINT64_C(1000));
+}
 
 static void move_to(struct list *list, struct call *call)
 {
@@ -54,11 +80,10 @@ static void review_soon(struct destination *destination)
 static void disconnect(struct call *call)
 {
     struct destination *destination = call->destination;
-    uint64_t rested_ms = timer_now_ms() + call->target.rest_seconds * UINT64_C(1000);
 
     /* A call that was still ringing may have been answered a moment ago. */
     if (call->state == CONNECTED || (call->state == UNANSWERED && call->stream))
-        destination->rest_until_ms = MAX_OF(destination->rest_until_ms, rested_ms);
+        rest_from(timer_now_ms(), call);
     stream_close(call->stream);
     serial_close(call->port);
     call->stream = NULL;
@@ -287,6 +312,8 @@ struct call *call_place(const struct call_target *target, const struct call_even
         .destination = destination, .target = *target, .events = events, .owner = owner};
     list_append(&destination->waiting, &call->link);
     destination->calls++;
+    if (restarted_ms != 0)
+        rest_from(restarted_ms, call);
     review_soon(destination);
     return call;
 }

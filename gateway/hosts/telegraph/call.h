@@ -27,6 +27,12 @@ struct call_events {
     void (*resting)(void *owner, uint64_t delay_ms);
 };
 
+/*
+ * If a gateway has run from `state_dir` before, it may have hung up a moment ago: so every address
+ * rests from now. Only the first call counts, and it blocks.
+ */
+void calls_start(const char *state_dir);
+
 /* NULL without memory. */
 struct call *call_place(const struct call_target *target, const struct call_events *events,
                         void *owner);

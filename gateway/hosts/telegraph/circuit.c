@@ -285,7 +285,7 @@ void circuit_hand_over(struct circuit *circuit, const struct circuit_events *eve
     circuit->events = events;
     circuit->owner = owner;
     circuit->held = circuit->concealed = false;
-    sender_clear(&circuit->sender);
+    sender_start_afresh(&circuit->sender);
     circuit_read(circuit, STREAM_READ_MAX);
 }
 
@@ -344,7 +344,7 @@ bool circuit_has_sent_all(const struct circuit *circuit)
 
 void circuit_send(struct circuit *circuit, struct span bytes)
 {
-    sender_put(&circuit->sender, bytes);
+    sender_put(&circuit->sender, bytes, timer_now_ms());
     send_what_is_due(circuit);
     if (circuit->sender.cut)
         send_soon(circuit);

@@ -200,15 +200,28 @@ static void obey_control(struct dialled *dialled, uint8_t byte)
     }
 }
 
+/* Ctrl+C starts a piece, so that it also acts on the keys that came with it. */
+static struct span next_piece(struct span *bytes)
+{
+    const uint8_t *next = memchr(bytes->data + 1, CTRL_C, bytes->len - 1);
+
+    return span_split(bytes, next ? (size_t)(next - bytes->data) : bytes->len);
+}
+
 static void send_typed(struct dialled *dialled, struct span bytes)
 {
     struct line *line = dialled->line;
+    bool obeys = dialled->purge && !line->settings->edits;
 
-    for (size_t i = 0; dialled->purge && !line->settings->edits && i < bytes.len; i++)
-        obey_control(dialled, bytes.data[i]);
     line_note_typed(line, bytes);
-    if (!dialled->end.came)
-        circuit_send(dialled->circuit, bytes);
+    while (bytes.len > 0) {
+        struct span piece = obeys ? next_piece(&bytes) : span_split(&bytes, bytes.len);
+
+        for (size_t i = 0; obeys && i < piece.len; i++)
+            obey_control(dialled, piece.data[i]);
+        if (!dialled->end.came)
+            circuit_send(dialled->circuit, piece);
+    }
     if (dialled->transmitter.refused)
         line_ring_bell(line);
     dialled->transmitter.refused = false;

@@ -77,8 +77,13 @@ static void on_ready(void *owner)
         logout_hear(&logout->base, &settings->charset, span_of(NULL, 0));
 }
 
-static void on_resting(void *owner UNUSED, uint64_t delay_ms UNUSED)
+static void on_resting(void *owner, uint64_t delay_ms)
 {
+    struct dialled_logout *logout = owner;
+
+    logout_allow_rest(&logout->base, delay_ms);
+    if (timer_running(logout->end) && !logout->all_sent)
+        timer_start(logout->end, delay_ms + LINES_PATIENCE_MS);
 }
 
 /* A script goes on over a new call, unless the host's last words end it. */
@@ -170,6 +175,15 @@ static struct dialled_logout *new_logout(struct terminal *terminal)
     return NULL;
 }
 
+/* A host that picks the line itself would give one that is still logged in to the next caller. */
+static void begin(struct line_logout *base)
+{
+    const struct telegraph_settings *settings = base->host->settings;
+
+    base->keeps_line = settings->transport != TELEGRAPH_SERIAL && !base->row->has_device;
+    logout_follow_block(base);
+}
+
 void dialled_logout_after_session(struct line *line, struct circuit *circuit)
 {
     struct dialled_logout *logout = new_logout(line->session->terminal);
@@ -182,7 +196,7 @@ void dialled_logout_after_session(struct line *line, struct circuit *circuit)
     if (circuit)
         circuit_hand_over(circuit, &CIRCUIT_EVENTS, logout);
     logout_after_session(&logout->base, line);
-    logout_follow_block(&logout->base);
+    begin(&logout->base);
 }
 
 void dialled_logout_after_restart(struct terminal *terminal)
@@ -192,5 +206,5 @@ void dialled_logout_after_restart(struct terminal *terminal)
     if (!logout)
         return;
     logout_after_restart(&logout->base, terminal);
-    logout_follow_block(&logout->base);
+    begin(&logout->base);
 }

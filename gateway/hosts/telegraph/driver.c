@@ -2,6 +2,7 @@
 
 #include "gateway/hosts/lines/output_ring.h"
 #include "gateway/hosts/script/owed.h"
+#include "gateway/hosts/telegraph/call.h"
 #include "gateway/hosts/telegraph/dialled.h"
 #include "gateway/hosts/telegraph/dialled_logout.h"
 #include "gateway/hosts/telegraph/logout.h"
@@ -84,6 +85,7 @@ static bool start(struct host *host)
         stop(host);
         return false;
     }
+    calls_start(host->whole->state_dir);
     run_owed_logouts(exchange);
     return true;
 }

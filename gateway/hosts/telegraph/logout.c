@@ -79,11 +79,17 @@ void logout_finish(struct line_logout *logout, const char *failure)
         log_error("logout_failed", &logout->subject, "%s", failure);
     else
         log_info("logout_done", &logout->subject, "the terminal is free");
-    if (failure && logout->logins->scripts.logout)
+    logout->failed = failure && logout->logins->scripts.logout;
+    if (logout->failed)
         terminal_fault(logout->terminal, failure);
     else
         set_owed(logout->terminal, false);
-    logout_put_off(logout);
+    if (logout->failed && logout->keeps_line) {
+        set_running(logout, false);
+        logout->ops->follow(logout, false);
+    } else {
+        logout_put_off(logout);
+    }
 }
 
 static const char *apply(void *owner, const struct script_rule *rule)
@@ -117,13 +123,25 @@ void logout_follow_block(struct line_logout *logout)
     const struct script *script = logout->logins->scripts.logout;
     bool running = !terminal_is_held(logout->terminal);
 
-    if (running == logout->running)
+    if (logout->failed && !terminal_is_blocked(logout->terminal)) {
+        set_owed(logout->terminal, false);
+        logout_put_off(logout);
+        return;
+    }
+    if (logout->failed || running == logout->running)
         return;
     set_running(logout, running);
     if (running && script && !start_script(logout, script))
         logout_finish(logout, "out of memory");
     else
         logout->ops->follow(logout, running);
+}
+
+void logout_allow_rest(struct line_logout *logout, uint64_t delay_ms)
+{
+    if (logout->run && !logout->rested)
+        script_run_postpone(logout->run, delay_ms);
+    logout->rested = true;
 }
 
 void logout_hear(struct line_logout *logout, const struct charset *charset, struct span output)

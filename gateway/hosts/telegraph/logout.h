@@ -18,10 +18,11 @@ struct logout_ops {
     void (*free)(struct line_logout *logout);
 };
 
-/* Lives inside its carrier's own record, which fills in the first two members. */
+/* Lives inside its carrier's own record, which fills in the first three members. */
 struct line_logout {
     const struct logout_ops *ops;
     bool has_deadline; /* it ends by itself, so that a stop can wait for it, as for a script */
+    bool keeps_line;   /* after its script has failed, it is not freed until `unblock` */
 
     struct terminal *terminal;
     const struct host_config *host;
@@ -31,6 +32,7 @@ struct line_logout {
 
     /* private */
     struct list link;
+    bool failed, rested;
     struct config *whole;
     struct buf transcript;
     struct script_run *run;
@@ -50,10 +52,13 @@ void logout_after_restart(struct line_logout *logout, struct terminal *terminal)
 /* Starts or stops the logout as its terminal's block demands. It may finish it. */
 void logout_follow_block(struct line_logout *logout);
 
+/* The host's address rests. A script's seconds allow for that, once. */
+void logout_allow_rest(struct line_logout *logout, uint64_t delay_ms);
+
 /* What the host says, for the script. */
 void logout_hear(struct line_logout *logout, const struct charset *charset, struct span output);
 
-/* Frees it. A `failure`, unless NULL, blocks the terminal of a script, which stays owed. */
+/* May free it. A `failure`, unless NULL, blocks the terminal of a script, which stays owed. */
 void logout_finish(struct line_logout *logout, const char *failure);
 
 /* Frees it, and leaves it owed. */
