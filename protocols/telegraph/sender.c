@@ -98,8 +98,8 @@ static void await_answer(struct sender *sender, uint64_t now_ms)
 }
 
 /*
- * Only CR LF ends a line of the console's. Its Ctrl+C empties its buffer, and costs the rest of that
- * read. Telnet doubles FF.
+ * Only CR LF ends a line of the console's. Its Ctrl+C empties its buffer, and costs the rest of
+ * that read. Telnet doubles FF.
  */
 static void take_for_console(struct sender *sender, uint8_t byte, uint64_t now_ms, struct buf *out)
 {

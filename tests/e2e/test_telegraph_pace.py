@@ -159,8 +159,10 @@ def test_hercules_reads_every_line_of_a_paste_and_none_is_too_long(start_console
     assert re.findall(r"THE GUEST READ: (.*\S)", ssh.text) == [line[:63] for line in lines]
 
 
-def test_hercules_is_not_overrun_without_local_editing_or_by_a_break(start_console):
-    user = start_console(discipline="character", terminals=[{"line": 0, "device": "0009"}]).socket()
+def test_hercules_is_not_overrun_without_editing_by_a_break_or_by_a_logout_script(start_console):
+    gateway = start_console(discipline="character", terminals=[{"line": 0, "device": "0009"}],
+                            logout={"until": "READ: BYE", "rules": [{"type": "BYE"}], "seconds": 9})
+    user = gateway.socket()
     user.send("X" * 200 + "\rONE\r")
     user.wait_for("takes 148 characters")
     user.wait_for("THE GUEST READ: ONE")
@@ -169,7 +171,10 @@ def test_hercules_is_not_overrun_without_local_editing_or_by_a_break(start_conso
     user.wait_for("THE GUEST READ: ZZZ")
     user.send_wire(b"TWO\r" + BREAK)
     user.wait_for("THE GUEST READ: TWO")
-    assert not user.closed
+    user.send("X" * 200)
+    user.wait_for(lambda: user.raw.count(b"takes 148 characters") == 2)
+    user.close()
+    gateway.wait_for_event("logout_done")
 
 
 def test_hercules_reads_each_line_of_a_logout(start_console, own):
@@ -184,19 +189,6 @@ def test_hercules_reads_each_line_of_a_logout(start_console, own):
         gateway.wait_for_event("logout_done", count=count)
     pattern = r"input, count 7.*?output, count 81.*?input, count 8.*?output, count 81"
     tracer.wait_for(lambda: len(re.findall(pattern, tracer.text, re.DOTALL)) == 2)
-
-
-def test_half_a_line_does_not_spoil_a_logout_script_on_hercules(start_console):
-    script = {"until": "READ: BYE", "rules": [{"on": "READ: ONE", "type": "BYE"},
-                                              {"on": "0009", "type": "ONE"}], "seconds": 10}
-    gateway = start_console(discipline="character", logout=script,
-                            terminals=[{"line": 0, "device": "0009"}])
-    user = seat(gateway)
-    user.wait_for("0009")
-    user.send("X" * 200)
-    user.wait_for("takes 148 characters")
-    user.close()
-    gateway.wait_for_event("logout_done")
 
 
 def test_the_next_line_for_a_console_waits_until_its_answer_has_ended(start, board):

@@ -18,13 +18,17 @@ static int on_data(ssh_session session UNUSED, ssh_channel raw UNUSED, void *dat
 
 static void on_eof(ssh_session session UNUSED, ssh_channel raw UNUSED, void *owner)
 {
-    ((struct session_channel *)owner)->input_ended = true;
+    struct session_channel *channel = owner;
+
+    ssh_transport_take_packets(channel->flow.transport);
+    channel->input_ended = true;
 }
 
 static void on_close(ssh_session session UNUSED, ssh_channel raw UNUSED, void *owner)
 {
     struct session_channel *channel = owner;
 
+    ssh_transport_take_packets(channel->flow.transport);
     channel->peer_closed = channel->flow.closed = true;
 }
 
@@ -65,8 +69,7 @@ static bool is_busy(const void *owner)
     return ssh_flow_has_output(&channel->flow) || ssh_transport_is_full(channel->flow.transport);
 }
 
-/* Another channel's writes, and libssh's own replies, keep a viewer waiting as its own writes do.
- */
+/* Another channel's writes, and libssh's replies, keep a viewer waiting as its own writes do. */
 static bool report_busy(const void *owner)
 {
     struct session_channel *channel = (struct session_channel *)owner;
@@ -156,8 +159,7 @@ void session_channel_refuse(struct session_channel *channel, const char *sentenc
     session_channel_end(channel, NULL);
 }
 
-/* If we hung up instead, OpenSSH would drop the output that it holds, and yet exit with our status.
- */
+/* After a hang-up, OpenSSH would drop the output that it holds, and yet exit with our status. */
 static void say_goodbye(struct session_channel *channel)
 {
     if (channel->flow.closed)

@@ -11,8 +11,9 @@
 
 /*
  * libssh hands on a break (RFC 4335) as a request without a name, as it does those of PuTTY's own.
- * Its size tells it apart: a client's other requests have a domain in their names. Of the packets
- * that may have come before it unseen, only window adjustments are allowed for.
+ * Its size tells it apart. Private requests have a domain in their names, which makes them longer.
+ * Of the registered ones only "xon-xoff" is as long, and that goes from a server to its client. Of
+ * the packets that may have come before it unseen, only window adjustments are allowed for.
  */
 static bool is_break(struct ssh_counter_struct unseen)
 {

@@ -270,7 +270,7 @@ static void tell(void *teller, const char *message)
     if (native->lines) {
         lines_say(native->lines, text, true);
     } else if (native->stage == NATIVE_RELAY) {
-        wall_post(native, text);
+        wall_announce(native, text);
     } else {
         panel_begin_write(output_panel(&out), WCC_ALARM);
         menu_draw_message(output_panel(&out), text);

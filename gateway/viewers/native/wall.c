@@ -75,7 +75,7 @@ static void on_timer(void *owner)
         give_screen_back(wall);
 }
 
-void wall_post(struct native *native, const char *message)
+void wall_announce(struct native *native, const char *message)
 {
     if (!native->wall) {
         native->wall = calloc(1, sizeof *native->wall);

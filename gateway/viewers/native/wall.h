@@ -7,7 +7,7 @@
 #include "gateway/viewers/native/internal.h"
 
 /* It replaces one that has yet to be shown. */
-void wall_post(struct native *native, const char *message);
+void wall_announce(struct native *native, const char *message);
 
 /* The host has sent something. */
 void wall_note_output(struct native *native);
