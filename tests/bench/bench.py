@@ -10,6 +10,7 @@ import channel
 import lines
 import native
 import neighbour
+import page
 import painted
 import records
 import resumption
@@ -18,7 +19,7 @@ import watchers
 from rig import Rig, Row
 
 PARTS = {part.__name__: part for part in (
-    painted, native, resumption, lines, channel, batch, neighbour, records, watchers, scale)}
+    painted, page, native, resumption, lines, channel, batch, neighbour, records, watchers, scale)}
 LAYOUT = "{:42} {:>12}  {:13} {:>12} {:>7} {:>8}  {}"
 
 
