@@ -8,7 +8,7 @@
 enum {
     MOVE_MAX = sizeof "\033[1000;1000H",
     PEN_MAX = sizeof "\033[0;1;4;5;7;97;107m",
-    CELL_MAX = PEN_MAX + 4, /* a cell that is skipped pays for the move past it */
+    CELL_MAX = PEN_MAX + 4 + MOVE_MAX,
     ERASE_COST = sizeof "\033[K" - 1,
     SKIP_COST = sizeof "\033[9C" - 1, /* a gap of up to so many cells is written, and not skipped */
 };
@@ -155,9 +155,6 @@ static uint8_t *put_character(uint8_t *out, uint16_t code)
         *out++ = code ? (uint8_t)code : ' ';
         return out;
     }
-    /* A combining mark would join its neighbour, and leave its own column out. */
-    if (code >= 0x300 && uc_width(code, "UTF-8") == 0)
-        *out++ = ' ';
     if (code < 0x800) {
         *out++ = (uint8_t)(0xC0 | code >> 6);
     } else {
@@ -168,13 +165,25 @@ static uint8_t *put_character(uint8_t *out, uint16_t code)
     return out;
 }
 
-static uint8_t *put_cell(struct painter *painter, uint8_t *out, struct glyph glyph)
+/* A combining mark is given a blank to stand on. Terminals disagree on where the cursor is then. */
+static uint8_t *put_mark(struct painter *painter, uint8_t *out, uint16_t code, unsigned column)
 {
-    uint16_t style = (uint16_t)(glyph.bits >> 16);
+    *out++ = ' ';
+    out = put_character(out, code);
+    painter->column = painter->grid.columns;
+    return column + 1 < painter->grid.columns ? put_move(painter, out, painter->row, column + 1)
+                                              : out;
+}
+
+static uint8_t *put_cell(struct painter *painter, uint8_t *out, struct glyph glyph, unsigned column)
+{
+    uint16_t style = (uint16_t)(glyph.bits >> 16), code = (uint16_t)glyph.bits;
 
     if (glyph.bits ? style != painter->pen : painter->pen & STYLE_SHOWS_ON_BLANK)
         out = put_pen(painter, out, style);
-    return put_character(out, (uint16_t)glyph.bits);
+    if (code >= 0x300 && uc_width(code, "UTF-8") == 0)
+        return put_mark(painter, out, code, column);
+    return put_character(out, code);
 }
 
 /* A row as this terminal can show it. */
@@ -205,7 +214,7 @@ static uint8_t *put_cells(struct painter *painter, uint8_t *out, const struct pr
         out += end - start;
     } else {
         for (unsigned at = start; at < end; at++)
-            out = put_cell(painter, out, row->glyphs[at]);
+            out = put_cell(painter, out, row->glyphs[at], at);
     }
     painter->column = end;
     if (end == painter->grid.columns && painter->can.wraps_at_once)

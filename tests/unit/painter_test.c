@@ -190,6 +190,17 @@ static void scribble(struct bench *bench, uint32_t *seed)
         row[column] = glyph_of(blank ? ' ' : codes[random_below(seed, 6)], (uint16_t)style);
 }
 
+/* Rows of ASCII in one style take a way of their own through the painter. */
+static void make_plain(struct glyph *row, uint32_t *seed)
+{
+    static const uint16_t styles[] = {0, 0, INK_RED, STYLE_REVERSE};
+    uint16_t style = styles[random_below(seed, COUNT_OF(styles))];
+
+    for (unsigned column = 0; column < COLUMNS; column++)
+        if (row[column].bits)
+            row[column] = glyph_of((uint16_t)MIN_OF(row[column].bits & 0xFFFF, '~'), style);
+}
+
 static void any_grid_after_any_other_is_shown_exactly(void **state)
 {
     struct bench *bench = *state;
@@ -203,6 +214,8 @@ static void any_grid_after_any_other_is_shown_exactly(void **state)
         for (unsigned round = 0; round < 300; round++) {
             for (unsigned count = random_below(&seed, 12); count > 0; count--)
                 scribble(bench, &seed);
+            for (unsigned row = 0; round % 20 < 10 && row < ROWS; row++)
+                make_plain(bench->grid[row], &seed);
             if (can.wraps_at_once)
                 bench->grid[ROWS - 1][COLUMNS - 1] = bench->terminal.cells[ROWS - 1][COLUMNS - 1];
             unsigned row = random_below(&seed, ROWS);
@@ -249,6 +262,17 @@ static void runs_of_blanks_are_skipped_or_erased(void **state)
     assert_span_equal(paint(*state, 0, 21), BYTES("\033[K\033[6Ca\033[6Cb\033[6Cc"));
 }
 
+static void a_combining_mark_keeps_its_column(void **state)
+{
+    struct bench *bench = *state;
+    struct buf out = buf_over(bench->output, OUTPUT_MAX);
+
+    put_text(bench, 0, "a b");
+    bench->grid[0][1] = glyph_of(0x0301, 0);
+    assert_true(painter_row(&bench->painter, 0, bench->grid[0], &out));
+    assert_span_equal(buf_span(&out), BYTES("a \u0301\033[1;3Hb"));
+}
+
 static void a_row_that_may_not_fit_is_left_for_later(void **state)
 {
     struct bench *bench = *state;
@@ -269,6 +293,7 @@ int main(void)
         BENCH_TEST(the_last_cell_is_left_alone_where_it_would_scroll),
         BENCH_TEST(only_changes_are_sent),
         BENCH_TEST(runs_of_blanks_are_skipped_or_erased),
+        BENCH_TEST(a_combining_mark_keeps_its_column),
         BENCH_TEST(a_row_that_may_not_fit_is_left_for_later),
     };
 
