@@ -112,6 +112,7 @@ def test_the_user_s_keys_win_over_the_host_s_and_the_help_shows_them(sit):
     terminal, line = sit(
         keys={"Ctrl+J": "NewLine", "Enter": "NewLine", "RightCtrl": "Enter", "F1": "PF9"},
         user={"keys": {"f1": {"text": "LOGON"}, "Alt+x": {"text": "go\n"}, "F2": "Break"}})
+    terminal.wait_for(lambda: b"\033=" in terminal.raw)  # or the keypad's Enter would be a CR
     terminal.send(F1 + "\nb\rc\x1b[57448u")
     assert h.parse_reply(line.receive()).texts == ["LOGON", "b", "c"]
     for keys, aid in ("\x1bx", h.ENTER), ("\x1bOQ", h.PF[2]), ("\x1bOM", h.ENTER):
@@ -123,7 +124,7 @@ def test_the_user_s_keys_win_over_the_host_s_and_the_help_shows_them(sit):
     terminal.wait_for("F1 types LOGON")
     words = " ".join(terminal.text.split())
     assert "NewLine Ctrl+J, Enter" in words and "Enter RightCtrl" in words
-    assert "PF1 F1" not in words and "PF9 F9" in words
+    assert "KeypadEnter is Enter" in words and "PF1 F1" not in words and "PF9 F9" in words
 
 
 @pytest.mark.parametrize("keys, texts", [("a\x0eb\r", ["a", "b"]), ("a\x1b[13;2ub\r", ["a", "b"]),

@@ -87,8 +87,9 @@ static void append_table(struct buf *text, const struct ansi_viewer *ansi)
 }
 
 /* Those that type text, and those whose names are too long for the table. */
-static void append_own_keys(struct buf *text, const struct viewer *viewer)
+static void append_own_keys(struct buf *text, const struct ansi_viewer *ansi)
 {
+    const struct viewer *viewer = &ansi->viewer;
     const struct binding *binding;
     char name[KEY_NAME_SIZE];
 
@@ -102,8 +103,14 @@ static void append_own_keys(struct buf *text, const struct viewer *viewer)
         utf8_append_printable(
             text, binding->action ? span_of_text(binding->action) : span_split_at(&typed, '\n'),
             60);
-        buf_append_text(text, typed.len > 0 ? " ...\n" : "\n");
+        buf_append_text(text, typed.len > 0 ? " ..." : "");
+        if (binding->key.code == KEY_RIGHT_CTRL && ansi->console.kind != CONSOLE_BROWSER)
+            buf_append_text(text, ", in a browser");
+        buf_append_u8(text, '\n');
     }
+    if (is_full_screen(viewer->session) && own_keys_bind_enter(viewer, false) &&
+        !own_keys_bind_enter(viewer, true))
+        buf_append_text(text, "KeypadEnter is Enter\n");
 }
 
 /* Shows the lines of `text` from the selected one on, above the prompt. */
@@ -139,7 +146,7 @@ static void draw(struct ansi_viewer *ansi, struct buf *out, bool with_help)
     struct buf text = buf_over(storage, sizeof storage);
 
     append_table(&text, ansi);
-    append_own_keys(&text, &ansi->viewer);
+    append_own_keys(&text, ansi);
     if (with_help && uses_escape_digits(ansi))
         buf_append_text(&text, "\nPress Esc and let go, and then the key after it.");
     if (with_help) {

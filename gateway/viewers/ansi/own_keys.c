@@ -56,3 +56,10 @@ const struct binding *own_keys_at(const struct viewer *viewer, size_t index)
     index -= of_user(viewer)->count;
     return index < of_host(viewer)->count ? &of_host(viewer)->items[index] : NULL;
 }
+
+bool own_keys_bind_enter(const struct viewer *viewer, bool on_keypad)
+{
+    const struct key enter = {.code = KEY_ENTER, .value = on_keypad ? ENTER_ON_KEYPAD : 0};
+
+    return own_keys_find(viewer, &enter) != NULL;
+}

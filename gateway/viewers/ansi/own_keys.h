@@ -16,3 +16,5 @@ const struct binding *own_keys_at(const struct viewer *viewer, size_t index);
 /* The host's special keys. */
 bool special_key_at(const struct session *session, size_t index, struct special_key *key);
 bool special_key_named(const struct session *session, const char *name, size_t *index);
+
+bool own_keys_bind_enter(const struct viewer *viewer, bool on_keypad);

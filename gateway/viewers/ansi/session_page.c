@@ -2,12 +2,11 @@
 #include "gateway/viewers/ansi/internal.h"
 #include "gateway/viewers/ansi/own_keys.h"
 
-/* An emulator's keypad is left to type digits, unless its Enter has been given a job. */
+/* An emulator's keypad is left to type digits, unless the two Enter keys have to differ. */
 static bool wants_keypad(const struct ansi_viewer *ansi)
 {
-    const struct key enter = {.code = KEY_ENTER, .value = ENTER_ON_KEYPAD};
-
-    return !console_type(&ansi->console)->emulator || own_keys_find(&ansi->viewer, &enter);
+    return !console_type(&ansi->console)->emulator || own_keys_bind_enter(&ansi->viewer, true) ||
+           own_keys_bind_enter(&ansi->viewer, false);
 }
 
 void session_page_dress(struct ansi_viewer *ansi)

@@ -110,7 +110,7 @@ static bool is_blank(const struct glyph *glyphs, unsigned count)
     return count == 0;
 }
 
-/* The lowest row with room for `width` cells at its right end, or else the first. */
+/* The lowest row above the message with room for `width` cells at its right end, or the first. */
 static unsigned row_with_room(struct composer *composer, unsigned width)
 {
     const struct viewport *viewport = &composer->painted->viewport;
@@ -118,7 +118,7 @@ static unsigned row_with_room(struct composer *composer, unsigned width)
     struct renderer renderer = composer->renderer;
     unsigned found = 0;
 
-    for (unsigned row = 0; row < viewport->rows && width <= viewport->columns; row++) {
+    for (unsigned row = 0; row < composer->message_row && width <= viewport->columns; row++) {
         render_row(&renderer, composer->glyphs);
         if (is_blank(composer->glyphs + viewport->left + viewport->columns - width, width) &&
             viewport->top + row != screen->cursor / screen->columns)
