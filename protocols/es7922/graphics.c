@@ -7,7 +7,7 @@
 #include "protocols/base/utf8.h"
 #include "protocols/es7922/codes.h"
 
-enum { SOFT_HYPHEN = 0xAD, DOTTED_CIRCLE = 0x25CC };
+enum { SOFT_HYPHEN = 0xAD };
 enum { NARROW_KANA_FIRST = 0xFF61, NARROW_KANA_LAST = 0xFF9F, VOICING_MARKS = 0x3099 };
 
 /* Code page 310 from 70 up, without the underscored capitals below that, which Unicode lacks. */
@@ -35,7 +35,7 @@ static uint32_t wide_kana(uint32_t narrow)
     return parts[0] == VOICING_MARKS || parts[0] == VOICING_MARKS + 1 ? parts[0] + 2 : parts[0];
 }
 
-/* A mark that combines would take its neighbour's column, and shift the rest of the row. */
+/* A wide character would shift the rest of its row, and so would one that is not drawn. */
 static uint16_t in_one_column(uint16_t code)
 {
     if (code < 0x300 || uc_width(code, "UTF-8") == 1)
@@ -43,7 +43,7 @@ static uint16_t in_one_column(uint16_t code)
     for (unsigned narrow = NARROW_KANA_FIRST; narrow <= NARROW_KANA_LAST; narrow++)
         if (wide_kana(narrow) == code)
             return (uint16_t)narrow;
-    return uc_is_general_category(code, UC_FORMAT) ? ' ' : DOTTED_CIRCLE;
+    return uc_is_general_category(code, UC_MARK) ? code : ' ';
 }
 
 uint16_t graphics_shape(const struct codepage *page, uint8_t byte)

@@ -3,7 +3,7 @@
 
 #include "protocols/base/codepage.h"
 
-/* What a byte is shown as. It is no control, and fills one column of a terminal. */
+/* What a byte is shown as. It is no control, and has one column or is a combining mark. */
 uint16_t graphics_shape(const struct codepage *page, uint8_t byte);
 uint16_t graphics_apl_shape(uint8_t byte);
 

@@ -1,5 +1,7 @@
 """Screen sizes, code pages, Graphic Escape, pastes and partitions, with s3270 as the judge."""
 
+import unicodedata
+
 import pytest
 
 from support import host3270 as h
@@ -96,7 +98,9 @@ def test_wide_and_combining_characters_keep_to_their_cells(own, start_gateway, c
     host = own(h.Host3270(h.EW + h.RESTORE + bytes(range(0x41, 0xF0)) + b"\xf1\xf2\xf3"))
     terminal = start_gateway({"hosts": {"mvs": host.host(codepage=codepage)}}).socket()
     terminal.wait_for("123")
-    assert terminal.lines[2].index("123") == 0xF0 - 0x41 - 160
+    before = terminal.lines[2].partition("123")[0]
+    assert sum(unicodedata.category(each) != "Mn" for each in before) == 0xF0 - 0x41 - 160
+    assert codepage != "1160" or " \u0e31".encode() in terminal.raw
 
 
 @pytest.mark.parametrize("codepage, text", [("880", "a{b}[~]"), ("037", "≤⍴┌─┐⍎")])
