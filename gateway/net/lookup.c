@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <netdb.h>
+#include <resolv.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -18,6 +19,35 @@ struct lookup {
 
 static struct list lookups = LIST_EMPTY_AT(lookups);
 
+static struct __res_state remembered;
+
+void lookup_remember_servers(void)
+{
+    res_ninit(&remembered);
+}
+
+/* Each thread has a `_res` of its own, and it frees the IPv6 addresses that it is given. */
+static void use_remembered_servers(void)
+{
+    if (res_init() != 0)
+        return;
+    _res.nscount = 0;
+    for (int i = 0; i < remembered.nscount; i++) {
+        if (remembered.nsaddr_list[i].sin_family != AF_INET) {
+            struct sockaddr_in6 *copy = malloc(sizeof *copy);
+
+            if (!copy)
+                continue;
+            *copy = *remembered._u._ext.nsaddrs[i];
+            _res._u._ext.nsaddrs[_res.nscount] = copy;
+        }
+        _res._u._ext.nssocks[_res.nscount] = -1;
+        _res.nsaddr_list[_res.nscount++] = remembered.nsaddr_list[i];
+    }
+    memcpy(_res.dnsrch, remembered.dnsrch, sizeof _res.dnsrch);
+    _res.ndots = remembered.ndots;
+}
+
 static bool is_forbidden(const char *path)
 {
     int fd = open(path, O_RDONLY);
@@ -30,7 +60,7 @@ static bool is_forbidden(const char *path)
 /* The resolver passes over a file that it may not read, as one that was replaced under Landlock. */
 static const char *explain(int status)
 {
-    if (is_forbidden("/etc/resolv.conf") || is_forbidden("/etc/hosts"))
+    if (is_forbidden(_PATH_RESCONF) || is_forbidden(_PATH_HOSTS))
         return "cannot read /etc/resolv.conf or /etc/hosts; with \"confine\", restart the gateway";
     return gai_strerror(status);
 }
@@ -40,6 +70,9 @@ static void resolve(struct work *work)
     struct lookup *lookup = CONTAINER_OF(work, struct lookup, work);
     struct lookup_answer *answer = &lookup->answer;
     struct addrinfo hints = {.ai_socktype = SOCK_STREAM}, *found;
+
+    if (remembered.nscount > 0 && is_forbidden(_PATH_RESCONF))
+        use_remembered_servers();
     int status = getaddrinfo(lookup->name, NULL, &hints, &found);
 
     if (status != 0) {

@@ -19,3 +19,9 @@ struct lookup_waiter {
 
 /* The answer may never come, and the wait does not keep the loop running. False without memory. */
 bool lookup_start(const char *name, struct lookup_waiter *waiter);
+
+/*
+ * Notes the name servers and search domains of /etc/resolv.conf, for the time when that cannot be
+ * read: a DHCP client replaces the file, and Landlock allows only the one that it knew.
+ */
+void lookup_remember_servers(void);

@@ -15,12 +15,14 @@
 
 #include "gateway/log/files.h"
 #include "gateway/log/log.h"
+#include "gateway/net/lookup.h"
 
-/* Version 1 lets no file move to another folder, as a deck must when it has been read. */
+/* The versions that brought these. Before the first, no file can be renamed into another folder. */
 enum { ABI_REFER = 2, ABI_TRUNCATE = 3, ABI_SCOPES = 6 };
 
-/* Newer than the headers of Debian 12. */
-enum { ACCESS_TRUNCATE = 1 << 14, SCOPE_ABSTRACT_UNIX_SOCKET = 1 << 0, SCOPE_SIGNAL = 1 << 1 };
+/* Newer than the headers of some systems. */
+enum { ACCESS_REFER = 1 << 13, ACCESS_TRUNCATE = 1 << 14 };
+enum { SCOPE_ABSTRACT_UNIX_SOCKET = 1 << 0, SCOPE_SIGNAL = 1 << 1 };
 
 struct ruleset_attributes {
     uint64_t handled_access_fs, handled_access_net, scoped;
@@ -32,7 +34,7 @@ enum {
     WRITE_FILE = READ_FILE | LANDLOCK_ACCESS_FS_WRITE_FILE | ACCESS_TRUNCATE,
     WRITE_FOLDER = READ_FOLDER | WRITE_FILE | LANDLOCK_ACCESS_FS_MAKE_REG |
                    LANDLOCK_ACCESS_FS_MAKE_DIR | LANDLOCK_ACCESS_FS_REMOVE_FILE |
-                   LANDLOCK_ACCESS_FS_REMOVE_DIR | LANDLOCK_ACCESS_FS_REFER,
+                   LANDLOCK_ACCESS_FS_REMOVE_DIR | ACCESS_REFER,
 };
 
 /* What the libraries read as they run. */
@@ -130,23 +132,19 @@ static unsigned access_to(const char *path)
 }
 
 /*
- * A link is there to be moved: by certbot to a new file beside the old one, and by Kubernetes to a
- * new folder below the link's own.
+ * A link is there to be moved: by certbot to a new file beside the old one, and by Kubernetes,
+ * through ..data, to a new folder below the link's own.
  */
 static void allow_reading(const char *path)
 {
-    char target[PATH_MAX], folder[PATH_MAX], home[PATH_MAX];
-    struct stat status;
+    char link[PATH_MAX] = "", folder[PATH_MAX];
 
-    if (!path || lstat(path, &status) != 0 || !S_ISLNK(status.st_mode) || !realpath(path, target) ||
-        !realpath(folder_of(path, folder), home)) {
+    if (!path || readlink(path, link, sizeof link - 1) < 0)
         allow(path, READ_FILE);
-        return;
-    }
-    size_t len = strlen(home);
-    bool below = strncmp(target, home, len) == 0 && target[len] == '/';
-
-    allow(below ? home : dirname(target), READ_FILE);
+    else if (strncmp(link, "..data/", strlen("..data/")) == 0)
+        allow(folder_of(path, folder), READ_FILE);
+    else if (realpath(path, folder))
+        allow(dirname(folder), READ_FILE);
 }
 
 static void allow_folder(const char *path, unsigned access)
@@ -222,17 +220,17 @@ static void allow_system(void)
     allow(X509_get_default_cert_dir(), READ_FILE);
     /* Its own configuration may include any file, and is read once. */
     OPENSSL_init_ssl(OPENSSL_INIT_LOAD_CONFIG, NULL);
+    lookup_remember_servers();
 }
 
 static bool create_ruleset(void)
 {
     long abi = syscall(SYS_landlock_create_ruleset, NULL, 0, LANDLOCK_CREATE_RULESET_VERSION);
 
-    if (abi >= 0)
-        errno = EOPNOTSUPP;
-    if (abi < ABI_REFER)
+    if (abi < 0)
         return false;
-    handled = (ACCESS_TRUNCATE - 1) | (abi >= ABI_TRUNCATE ? ACCESS_TRUNCATE : 0);
+    handled = (ACCESS_REFER - 1) | (abi >= ABI_REFER ? ACCESS_REFER : 0) |
+              (abi >= ABI_TRUNCATE ? ACCESS_TRUNCATE : 0);
     struct ruleset_attributes attributes = {
         .handled_access_fs = handled,
         .scoped = abi >= ABI_SCOPES ? SCOPE_ABSTRACT_UNIX_SOCKET | SCOPE_SIGNAL : 0,

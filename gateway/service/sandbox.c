@@ -133,7 +133,7 @@ void sandbox_enter(const struct config *config)
     state.no_new_privileges =
         holds("no_new_privs", prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 ? 0 : errno);
     state.landlock = config->confine &&
-                     holds("Landlock, which \"confine\" needs (Linux 5.19)", confine_files(config));
+                     holds("Landlock, which \"confine\" needs (Linux 5.13)", confine_files(config));
     state.seccomp = holds("seccomp", -filter_calls());
     log_info("sandbox", NULL, "%s", sandbox_summary());
 }

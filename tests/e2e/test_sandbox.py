@@ -1,13 +1,17 @@
 """What `serve` gives up, tried from inside the process."""
 
 import ctypes
+import os
 import re
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from support.cdc import CdcLine
+from support.gateway import TERMGATE
 from support.host3270 import Host3270, form
 from support.inside import inside, probed
 from support.operator import operate, reload, status
@@ -15,7 +19,7 @@ from support.system import wait_until
 
 LANDLOCK_CREATE_RULESET = 444
 needs_landlock = pytest.mark.skipif(
-    ctypes.CDLL(None).syscall(LANDLOCK_CREATE_RULESET, None, 0, 1) < 2,
+    ctypes.CDLL(None).syscall(LANDLOCK_CREATE_RULESET, None, 0, 1) < 1,
     reason="this kernel has no Landlock")
 
 # Runs a command as a kernel without Landlock would.
@@ -159,6 +163,59 @@ def test_a_configuration_that_an_editor_has_replaced_is_reloaded(start_gateway, 
     gateway.config_file.rename(gateway.folder / "termgate.json~")
     reload(gateway, hosts={"mvs": mvs.host(codepage="273")})
     gateway.socket().wait_for("WELCOME")
+
+
+@needs_landlock
+def test_a_link_opens_the_folder_that_it_points_into_and_not_its_own(start_gateway, mvs, elsewhere):
+    (elsewhere / "texts").mkdir()
+    for name in ("texts/banner", "secret"):
+        (elsewhere / name).write_text("House rules\n")
+    (elsewhere / "banner").symlink_to("texts/banner")
+    gateway = start_gateway({"confine": True, "hosts": {"mvs": mvs.host()},
+                             "banner": {"file": elsewhere / "banner"}})
+    reload(gateway)
+    refused_reload(gateway, banner={"file": elsewhere / "secret"})
+
+
+@needs_landlock
+def test_what_kubernetes_replaces_is_loaded(start_gateway, mvs, elsewhere):
+    def publish(version):
+        (elsewhere / version).mkdir()
+        (elsewhere / version / "banner").write_text(version)
+        (elsewhere / "..data").unlink(missing_ok=True)
+        (elsewhere / "..data").symlink_to(version)
+
+    publish("first")
+    (elsewhere / "banner").symlink_to("..data/banner")
+    gateway = start_gateway({"confine": True, "hosts": {"mvs": mvs.host()},
+                             "banner": {"file": elsewhere / "banner"}})
+    publish("second")
+    reload(gateway)
+    gateway.socket().wait_for("second")
+
+
+@needs_landlock
+def test_under_the_first_landlock_a_deck_is_still_put_away(start_gateway, board):
+    gateway = start_gateway(
+        {"confine": True, "hosts": {"cdc": {"type": "mode4a", "address": board.address,
+                                            "terminals": [{"site": "70", "reader": "decks"}]}}},
+        env=inside(LANDLOCK_VERSION=1))
+    assert status(gateway)["sandbox"]["landlock"]
+    line, deck, text = CdcLine(board.accept()), gateway.folder / "decks/wide", "X" * 81
+    deck.write_text(text)
+    wait_until(lambda: line.poll() and not deck.exists(), "the deck to move")
+    assert (gateway.folder / "decks/rejected/wide").read_text() == text
+
+
+@needs_landlock
+@pytest.mark.parametrize("server", ["127.0.0.53", "::1"])
+def test_names_are_found_after_resolv_conf_was_replaced(tmp_path, server):
+    apart = ["unshare", "--map-root-user", "--mount", "--net"]
+    if subprocess.run([*apart, "true"]).returncode != 0:
+        pytest.skip("this user may not make namespaces")
+    subprocess.run([*apart, sys.executable, "-m", "support.new_lease", tmp_path, server],
+                   env={**os.environ, "TERMGATE": str(TERMGATE)}, cwd=Path(__file__).parent,
+                   check=True)
 
 
 def test_without_landlock_it_says_so_and_goes_on(start_gateway, mvs, authority):

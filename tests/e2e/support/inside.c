@@ -3,6 +3,7 @@
  * process what the sandbox should refuse.
  *
  *   $HANG_WHILE   while this file exists, so hangs each name and each path with "hanging" in it
+ *   $LANDLOCK_VERSION  what the kernel seems to have
  *   $PROBE_PATHS  separated by colons; tried on the loop at each accept(), and on a thread at each
  *                 look-up. Each result is a line on stderr: probe THREAD ATTEMPT ERRNO
  */
@@ -11,6 +12,7 @@
 #include <errno.h>
 #include <limits.h>
 #include <linux/fcntl.h>
+#include <linux/landlock.h>
 #include <netdb.h>
 #include <sched.h>
 #include <signal.h>
@@ -26,6 +28,7 @@
 #define REPLACES(name) __asm__(name) __attribute__((visibility("default")))
 
 int inside_open(const char *path, int flags, ...) REPLACES("open");
+long inside_syscall(long call, long a, long b, long c, long d, long e, long f) REPLACES("syscall");
 int inside_accept(int fd, struct sockaddr *address, socklen_t *size) REPLACES("accept");
 int inside_getaddrinfo(const char *name, const char *service, const struct addrinfo *hints,
                        struct addrinfo **found) REPLACES("getaddrinfo");
@@ -96,6 +99,16 @@ static void hang_at(const char *name)
     dprintf(STDERR_FILENO, "hangs at %s\n", name);
     while (access(flag, F_OK) == 0)
         usleep(100 * 1000);
+}
+
+long inside_syscall(long call, long a, long b, long c, long d, long e, long f)
+{
+    __typeof__(syscall) *real = dlsym(RTLD_NEXT, "syscall");
+    const char *version = getenv("LANDLOCK_VERSION");
+
+    if (version && call == SYS_landlock_create_ruleset && (int)c == LANDLOCK_CREATE_RULESET_VERSION)
+        return strtol(version, NULL, 10);
+    return real(call, a, b, c, d, e, f);
 }
 
 int inside_open(const char *path, int flags, ...)
