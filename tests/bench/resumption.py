@@ -1,4 +1,8 @@
-"""What a TLS client costs that comes back with a ticket, beside one that comes without."""
+"""What a TLS handshake costs for a client that comes back with a ticket, and for one without.
+
+A call lasts until the gateway's first words. The same call to a telnet listener is taken off each
+figure, so that what is left is the cost of TLS, and not of accepting, logging and closing.
+"""
 
 import ssl
 import statistics
@@ -11,21 +15,13 @@ from support.tls import P256, issue
 ROUNDS, CALLS_A_ROUND = 15, 40
 KEYS = {"RSA": ("-newkey", "rsa:2048"), "ECDSA": P256}
 
-# TLS 1.3 has no target: a resumed handshake still exchanges keys, and saves only the signature.
-VERSIONS = {"1.2": (ssl.TLSVersion.TLSv1_2, 0.5), "1.3": (ssl.TLSVersion.TLSv1_3, None)}
+# A resumed TLS 1.3 handshake exchanges keys again, for forward secrecy: it saves only a signature.
+VERSIONS = {"1.2": ssl.TLSVersion.TLSv1_2, "1.3": ssl.TLSVersion.TLSv1_3}
 
 
 class Caller:
-    """Calls until the gateway's first words. All that the gateway spends on that counts."""
-
-    def __init__(self, gateway: Gateway, version: ssl.TLSVersion, resumes: bool) -> None:
-        self._gateway, self._resumes = gateway, resumes
-        self._session: ssl.SSLSession | None = None
-        self._context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-        self._context.check_hostname, self._context.verify_mode = False, ssl.CERT_NONE
-        self._context.maximum_version = version
-        # Systems differ in the group that they prefer, and P-384 costs ten times as much.
-        self._context.set_ecdh_curve("prime256v1")
+    def __init__(self, gateway: Gateway) -> None:
+        self._gateway = gateway
         self._rounds: list[float] = []
         self._call()
 
@@ -36,15 +32,29 @@ class Caller:
     def play_round(self) -> None:
         before = cpu_us(self._gateway)
         for _ in range(CALLS_A_ROUND):
-            assert self._call() == self._resumes
+            self._call()
         self._rounds.append((cpu_us(self._gateway) - before) / CALLS_A_ROUND)
 
-    def _call(self) -> bool:
+    def _call(self) -> None:
+        with connect(*self._gateway.address("telnet")) as connection:
+            assert connection.recv(4096)
+
+
+class TlsCaller(Caller):
+    def __init__(self, gateway: Gateway, version: ssl.TLSVersion, resumes: bool) -> None:
+        self._resumes = resumes
+        self._session: ssl.SSLSession | None = None
+        self._context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        self._context.check_hostname, self._context.verify_mode = False, ssl.CERT_NONE
+        self._context.maximum_version = version
+        super().__init__(gateway)
+
+    def _call(self) -> None:
         with self._context.wrap_socket(connect(*self._gateway.address("tls")),
                                        session=self._session) as connection:
             assert connection.recv(4096)
+            assert connection.session_reused == (self._session is not None)
             self._session = connection.session if self._resumes else None
-            return bool(connection.session_reused)
 
 
 def measure(rig: Rig) -> list[Row]:
@@ -52,11 +62,13 @@ def measure(rig: Rig) -> list[Row]:
     rows = []
     for kind, key in KEYS.items():
         gateway = rig.gateway({"hosts": hosts, "listeners": [
+            {"protocol": "telnet", "auth": "none"},
             {"protocol": "tls", "auth": "none", **issue(rig.folder, kind, key=key)._asdict()}]})
-        for name, (version, target) in VERSIONS.items():
-            resumed, full = Caller(gateway, version, True), Caller(gateway, version, False)
-            for caller in alternately(ROUNDS, [resumed, full]):
+        for name, version in VERSIONS.items():
+            resumed, full = TlsCaller(gateway, version, True), TlsCaller(gateway, version, False)
+            plain = Caller(gateway)
+            for caller in alternately(ROUNDS, [resumed, full, plain]):
                 caller.play_round()
-            rows.append(Row(f"TLS {name} resumed, {kind}: CPU a call", "µs", resumed.cpu,
-                            "not resumed", full.cpu, target))
+            rows.append(Row(f"TLS {name} resumed, {kind}: CPU a handshake", "µs",
+                            resumed.cpu - plain.cpu, "not resumed", full.cpu - plain.cpu, 0.5))
     return rows
