@@ -289,13 +289,13 @@ def test_after_10000_dropped_handshakes_memory_and_descriptors_are_back(start_st
                 + bytes([IAC, WILL, 25, IAC, DO, 25, IAC, WILL, 0, IAC, DO, 0, IAC, WILL, NAWS])
                 + subnegotiation(NAWS, b"\0P\0\x18") + b"anna\rsecr\x1b[A")
 
-    callers = [("ssh", 3, 2500, key.path.read_bytes()),
-               ("tls", 5, 1500, greeting(b"xterm")),
-               ("tls", 2, 1000, greeting(b"IBM-3278-2")),
-               ("plain", 1, 1500, greeting(b"xterm")),
-               ("plain", 7, 500, UPGRADE),
-               ("plain", 4, 1500, greeting(b"IBM-3279-4-E")),
-               ("plain", 6, 1500, b"PROXY TCP4 192.0.2.1 192.0.2.2 1 1\r\n" + greeting(b"vt100"))]
+    callers = [("ssh", 3, 800, key.path.read_bytes()),
+               ("tls", 5, 700, greeting(b"xterm")),
+               ("tls", 2, 500, greeting(b"IBM-3278-2")),
+               ("plain", 1, 2500, greeting(b"xterm")),
+               ("plain", 7, 1000, UPGRADE),
+               ("plain", 4, 2500, greeting(b"IBM-3279-4-E")),
+               ("plain", 6, 2000, b"PROXY TCP4 192.0.2.1 192.0.2.2 1 1\r\n" + greeting(b"vt100"))]
 
     def drop(share):
         for kind, listener, count, script in callers:

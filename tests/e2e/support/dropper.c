@@ -122,6 +122,8 @@ int main(int argc, char **argv)
     fclose(file);
     signal(SIGPIPE, SIG_IGN);
     context = SSL_CTX_new(TLS_client_method());
+    /* Some systems prefer P-384, which costs ten times as much. */
+    NEED(SSL_CTX_set1_groups_list(context, "X25519:P-256"));
     NEED(speak != speak_ssh ||
          ssh_pki_import_privkey_base64((char *)script, NULL, NULL, NULL, &key) == SSH_OK);
 
