@@ -50,17 +50,62 @@ static STACK_OF(X509) * read_certificates(struct value value, const char *what, 
     return certificates;
 }
 
-static bool check_chain(struct value value, const char *path)
+/* OpenSSL loads a key on any curve, but clients offer only these unless they are told to. */
+static void check_curve(struct value value, const char *path, const X509 *certificate)
 {
-    STACK_OF(X509) *chain = read_certificates(value, "certificate", path);
+    const EVP_PKEY *key = X509_get0_pubkey(certificate);
+    char name[64] = "a curve without a name";
 
-    if (chain && !(X509_get_extended_key_usage(sk_X509_value(chain, 0)) & XKU_SSL_SERVER))
+    if (!key || !EVP_PKEY_is_a(key, "EC"))
+        return;
+    int curve = EVP_PKEY_get_group_name(key, name, sizeof name, NULL) ? OBJ_sn2nid(name) : 0;
+
+    if (curve != NID_X9_62_prime256v1 && curve != NID_secp384r1 && curve != NID_secp521r1)
+        value_warn(value,
+                   "the key of the certificate in %s is on %s, so clients will refuse it; "
+                   "get one with a P-256 key or RSA of 2048 bits",
+                   path, name);
+}
+
+static void check_use(struct value value, const char *path, X509 *certificate)
+{
+    if (!(X509_get_extended_key_usage(certificate) & XKU_SSL_SERVER))
         value_warn(value,
                    "the certificate in %s is not for a server, so clients will refuse it; "
                    "get one with the extended key usage serverAuth",
                    path);
+}
+
+/* Most clients sort the issuers out for themselves, and old ones do not. */
+static void check_order(struct value value, const char *path, const STACK_OF(X509) * chain)
+{
+    for (int i = 1; i < sk_X509_num(chain); i++) {
+        X509 *before = sk_X509_value(chain, i - 1);
+
+        if (X509_check_issued(sk_X509_value(chain, i), before) == X509_V_OK)
+            continue;
+        for (int later = i + 1; later < sk_X509_num(chain); later++)
+            if (X509_check_issued(sk_X509_value(chain, later), before) == X509_V_OK) {
+                value_warn(value,
+                           "the chain in %s is in the wrong order, which old clients refuse; "
+                           "put number %d right after number %d, which it has issued",
+                           path, later + 1, i);
+                return;
+            }
+    }
+}
+
+static bool check_chain(struct value value, const char *path)
+{
+    STACK_OF(X509) *chain = read_certificates(value, "certificate", path);
+
+    if (!chain)
+        return false;
+    check_use(value, path, sk_X509_value(chain, 0));
+    check_curve(value, path, sk_X509_value(chain, 0));
+    check_order(value, path, chain);
     pem_free_certificates(chain);
-    return chain != NULL;
+    return true;
 }
 
 static bool check_key(struct value value, const char *path)

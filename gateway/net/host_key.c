@@ -11,8 +11,7 @@ enum { FILE_MAX = 64 * 1024, RSA_PUBLIC_LEN_MIN = 204 };
 
 #define MAKE_ONE "make one: ssh-keygen -t ed25519 -N '' -f FILE"
 
-/* OpenSSH's form hides the name of its cipher in base64. This is how it starts if that is "none".
- */
+/* OpenSSH's form hides the name of its cipher in base64. It starts so if that is "none". */
 #define PLAIN_OPENSSH_KEY "b3BlbnNzaC1rZXktdjEAAAAABG5vbmU"
 
 static const char *why_unreadable(struct span content)
@@ -24,7 +23,7 @@ static const char *why_unreadable(struct span content)
         return "expected a key without a passphrase; take it off: ssh-keygen -p -N '' -f FILE";
     if (file_holds(content, "PUBLIC KEY") || file_holds(content, " AAAA"))
         return "it is a public key; name the private one, without .pub";
-    return "expected a private ssh key without a passphrase; " MAKE_ONE;
+    return "expected a private ssh key without a passphrase, of Ed25519, ECDSA or RSA; " MAKE_ONE;
 }
 
 /* libssh reads more than it can serve with. NULL if the key is sound. */

@@ -47,6 +47,9 @@ static bool is_a(struct span content, const ASN1_ITEM *type)
 /* NULL unless the content is one of the binary forms. */
 static const char *binary_cure(struct span content)
 {
+    if (span_take_prefix(&content, span_of_text("\xFF\xFE")))
+        return "it is in UTF-16, as PowerShell saves text; convert it: iconv -f UTF-16 -t ASCII "
+               "FILE";
     if (is_a(content, ASN1_ITEM_rptr(PKCS12)))
         return "it is PKCS#12 (PFX), not PEM; convert it: openssl pkcs12 -nodes -in FILE -out "
                "both.pem, and name both.pem as \"certificate\" and as \"key\"";

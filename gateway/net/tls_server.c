@@ -47,14 +47,12 @@ static bool use_identity(SSL_CTX *context, const char *chain_path, const char *k
     if (own > 0)
         snprintf(error, TLS_ERROR_SIZE,
                  "cannot use the certificate %.300s: the chain is in the wrong order; put the "
-                 "server's own "
-                 "certificate, now number %d, first, and each issuer after it",
+                 "server's own certificate, now number %d, first, and each issuer after it",
                  chain_path, own + 1);
     else if (own == 0 && !used)
         snprintf(error, TLS_ERROR_SIZE,
                  "cannot use the certificate %.300s: %s; get a new certificate, with SHA-256 and a "
-                 "P-256 key or RSA "
-                 "of 2048 bits",
+                 "P-256 key or RSA of 2048 bits",
                  chain_path, tls_take_error());
     else if (key && !used)
         snprintf(error, TLS_ERROR_SIZE,

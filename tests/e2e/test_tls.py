@@ -3,6 +3,7 @@
 import json
 import os
 import socket
+import re
 import ssl
 import subprocess
 
@@ -14,7 +15,7 @@ from support.gateway import password_hash, run_termgate
 from support.host3270 import Host3270, form
 from support.lines import GREETING
 from support.operator import operate, reload
-from support.tls import expired, fingerprint, issue, joined, metric, openssl
+from support.tls import P256, expired, fingerprint, issue, joined, metric, openssl
 
 VERSIONS = [ssl.TLSVersion.TLSv1_2, ssl.TLSVersion.TLSv1_3]
 
@@ -46,6 +47,7 @@ def test_check_names_the_cure_for_each_file_that_cannot_serve(tmp_path):
     secret = ("-aes128", "-passout", "pass:secret")
     pfx = converted("pfx", "pkcs12", "-export", "-in", certificate, "-inkey", key, *secret[1:])
     (tmp_path / "cut").write_text(certificate.read_text() + root.certificate.read_text()[:200])
+    (tmp_path / "wide").write_text(certificate.read_text(), "utf-16")
     for files, cure in [
         ((joined(tmp_path / "chain", root.certificate, certificate), key), "wrong order"),
         ((certificate, root.key), "does not match"),
@@ -58,6 +60,7 @@ def test_check_names_the_cure_for_each_file_that_cannot_serve(tmp_path):
         ((converted("csr", "req", "-new", "-key", key, "-subj", "/CN=a"), key), "signing request"),
         ((key, certificate), "swapped"),
         ((tmp_path / "cut", key), "cut short"),
+        ((tmp_path / "wide", key), "iconv -f UTF-16"),
         ((joined(tmp_path / "empty"), key), "empty"),
         (issue(tmp_path, "weak", key=("-newkey", "rsa:512")), "2048 bits"),
     ]:
@@ -68,6 +71,20 @@ def test_check_names_the_cure_for_each_file_that_cannot_serve(tmp_path):
     both = converted("both", "pkcs12", "-nodes", "-in", pfx, "-passin", "pass:secret")
     result = check(tmp_path, protocol="https", certificate=both, key=both)
     assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_check_warns_of_what_serves_but_clients_refuse(tmp_path):
+    root = issue(tmp_path, "root", authority=True)
+    middle = issue(tmp_path, "middle", root, authority=True)
+    own, key = issue(tmp_path, "gate", middle)
+    for files, warning in [
+        ((joined(tmp_path / "right", own, middle.certificate, root.certificate), key), "^$"),
+        ((joined(tmp_path / "wrong", own, root.certificate, middle.certificate), key),
+         "put number 3 right after number 1"),
+        (issue(tmp_path, "odd", key=(*P256[:-1], "ec_paramgen_curve:secp256k1")), "on secp256k1"),
+    ]:
+        result = check(tmp_path, protocol="tls", certificate=files[0], key=files[1])
+        assert result.returncode == 0 and re.search(warning, result.stderr), result.stderr
 
 
 def test_an_expired_certificate_is_warned_of_and_its_date_is_a_metric(start_gateway, mvs, tmp_path):

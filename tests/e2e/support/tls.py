@@ -3,12 +3,13 @@
 import http.client
 import re
 import subprocess
+import time
 from contextlib import closing
 from pathlib import Path
 
 from support.certs import Identity
 from support.gateway import Gateway
-from support.system import TIMEOUT
+from support.system import TIMEOUT, wait_until
 
 P256 = ("-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256")
 
@@ -31,7 +32,9 @@ def issue(folder: Path, name: str, issuer: Identity | None = None, authority: bo
 
 def expired(identity: Identity) -> Identity:
     path = identity.certificate.with_suffix(".old")
-    openssl("x509", "-in", identity.certificate, "-key", identity.key, "-days", "-1", "-out", path)
+    openssl("x509", "-in", identity.certificate, "-key", identity.key, "-days", "0", "-out", path)
+    made = int(time.time())
+    wait_until(lambda: time.time() > made + 1.1, "the certificate to expire")
     return identity._replace(certificate=path)
 
 
