@@ -9,10 +9,11 @@ import subprocess
 
 import pytest
 
-from support.clients import open_ssh
+from support.clients import open_ssh, ssh_command
+from support.emulators import Simh
 from support.gateway import TERMGATE, run_termgate
 from support.hercules import ZZSA_STARTING, reach_primary_menu, wait_idle
-from support.system import LOOPBACK, Port, Server
+from support.system import LOOPBACK, Port, Server, wait_until
 
 ME = getpass.getuser()
 
@@ -236,6 +237,31 @@ def test_simh(folder):
     assert open_ports(output) == {4000: "more.ini:5", 5555: "more.ini:9", 2323: "more.ini:10",
                                   4200: "more.ini:12", 4201: "more.ini:13"}
     assert "how many lines vh has" in output
+
+
+def test_the_file_of_a_running_simh_leads_to_its_lines(own, start_server, folder, key):
+    simh, listener = start_server(Simh), own(Port())
+    output, _ = init(folder, simh.log_file.with_name("echo.ini"), "--listen", listener.address)
+    assert len(open_ports(output)) == 1
+    own(Server([TERMGATE, "serve"], folder / "gateway.log", cwd=folder)).wait_for_log(" ready ")
+    terminal = own(open_ssh(LOOPBACK, listener.number, f"{ME}+echo", key=key))
+    terminal.wait_for("Connected to the PDP-11")
+    terminal.send("hello")
+    terminal.wait_for("hello")
+
+
+def test_a_printer_file_that_comes_later_is_followed_in_confinement(own, folder, key):
+    console, listener = own(Port()), own(Port())
+    lay_out(folder, {"conf/h.cnf": f"CNSLPORT {console.address}\n0700 3270\n0E 1403 prt/e.txt\n",
+                     "prt/other.txt": ""})
+    home = folder.with_name("home")
+    init(home, folder / "conf/h.cnf", "--listen", listener.address)
+    own(Server([TERMGATE, "serve"], home / "gateway.log", cwd=home)).wait_for_log(" ready ")
+    command = ssh_command(LOOPBACK, listener.number, f"{ME}+h", key.path)
+    subprocess.run([*command, "listings"], check=True, capture_output=True)
+    (folder / "prt/e.txt").write_text("PRINTED LATER\n")
+    wait_until(lambda: b"PRINTED LATER" in subprocess.run(
+        [*command, "listing", "1"], capture_output=True).stdout, "the listing")
 
 
 def test_dtcyber(folder):
