@@ -1,5 +1,6 @@
 #include <glob.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "protocols/ansi/translator.h"
 #include "tests/unit/support.h"
@@ -13,6 +14,17 @@ static struct termtype *load(const char *path)
     size_t len = fread(entry, 1, sizeof entry, file);
     fclose(file);
     return termtype_parse(strrchr(path, '/') + 1, span_of(entry, len));
+}
+
+/* Debian 12 and 13 keep the common entries in different folders. */
+static struct termtype *load_named(const char *name)
+{
+    char path[80];
+
+    snprintf(path, sizeof path, "/lib/terminfo/%c/%s", name[0], name);
+    if (access(path, R_OK) != 0)
+        snprintf(path, sizeof path, "/usr/share/terminfo/%c/%s", name[0], name);
+    return load(path);
 }
 
 static struct span translated(const struct termtype *type, unsigned baud, struct span text,
@@ -57,7 +69,7 @@ TEST(every_entry_of_the_system_can_be_spoken)
 
 TEST(a_vt52_gets_its_own_moves_and_a_host_s_sequences_as_they_are)
 {
-    struct termtype *vt52 = load("/lib/terminfo/v/vt52");
+    struct termtype *vt52 = load_named("vt52");
 
     assert_span_equal(
         translated(vt52, 0, BYTES("\033[H\033[2J\033[3;2H\033[7mé─\b\033[K\033[?25h"), false),
@@ -69,7 +81,7 @@ TEST(a_vt52_gets_its_own_moves_and_a_host_s_sequences_as_they_are)
 
 TEST(padding_goes_by_the_line_s_speed)
 {
-    struct termtype *vt100 = load("/lib/terminfo/v/vt100");
+    struct termtype *vt100 = load_named("vt100");
 
     assert_span_equal(translated(vt100, 9600, BYTES("\033[K"), false), BYTES("\033[K\0\0\0"));
     assert_span_equal(translated(vt100, 0, BYTES("\033[K"), false), BYTES("\033[K"));
