@@ -43,7 +43,8 @@ static bool put_block(uint8_t *restrict out, const struct glyph *restrict glyphs
     return others < 0x80;
 }
 
-void row_pack(const struct glyph *glyphs, unsigned count, union packed_room *room)
+const struct packed_row *row_pack(const struct glyph *glyphs, unsigned count,
+                                  union packed_room *room)
 {
     struct packed_row *row = &room->row;
     uint8_t *out = row->bytes;
@@ -66,6 +67,7 @@ void row_pack(const struct glyph *glyphs, unsigned count, union packed_room *roo
     }
     row->len = (uint16_t)(out - row->bytes);
     memset(out, 0, GLYPH_BLOCK);
+    return row;
 }
 
 bool row_equal(const struct packed_row *a, const struct packed_row *b)

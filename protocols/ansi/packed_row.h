@@ -28,7 +28,8 @@ static inline bool row_is_plain(const struct packed_row *row)
     return row->len == row->length;
 }
 
-void row_pack(const struct glyph *glyphs, unsigned count, union packed_room *room);
+const struct packed_row *row_pack(const struct glyph *glyphs, unsigned count,
+                                  union packed_room *room);
 
 bool row_equal(const struct packed_row *a, const struct packed_row *b);
 

@@ -190,8 +190,9 @@ static uint8_t *put_cell(struct painter *painter, uint8_t *out, struct glyph gly
 struct prepared_row {
     unsigned number;
     const struct glyph *glyphs;
-    union packed_room packed;
+    const struct packed_row *packed;
     struct glyph reduced[PAINTER_COLUMNS_MAX];
+    union packed_room room;
 };
 
 static void put_plain_block(uint8_t *restrict out, const uint8_t *restrict text)
@@ -204,7 +205,7 @@ static void put_plain_block(uint8_t *restrict out, const uint8_t *restrict text)
 static uint8_t *put_cells(struct painter *painter, uint8_t *out, const struct prepared_row *row,
                           unsigned end)
 {
-    const struct packed_row *packed = &row->packed.row;
+    const struct packed_row *packed = row->packed;
     unsigned start = painter->column;
 
     if (row_is_plain(packed) && end <= packed->length && packed->style == painter->pen &&
@@ -336,8 +337,8 @@ static bool prepare(const struct painter *painter, unsigned number, const struct
             row->reduced[column] = within_abilities(&painter->can, glyphs[column]);
         row->glyphs = row->reduced;
     }
-    row_pack(row->glyphs, columns, &row->packed);
-    return shown && row_equal(shown, &row->packed.row);
+    row->packed = row_pack(row->glyphs, columns, &row->room);
+    return shown && row_equal(shown, row->packed);
 }
 
 bool painter_shows(const struct painter *painter, unsigned row, const struct glyph *glyphs)
@@ -353,11 +354,10 @@ static void compare(const struct painter *painter, const struct prepared_row *ro
     const struct packed_row *shown = painter->shown[row->number];
 
     change->changed = change->filled = (struct column_set){0};
-    row_compare(&row->packed.row, shown ? shown : &BLANK_ROW.row, &change->changed,
-                &change->filled);
+    row_compare(row->packed, shown ? shown : &BLANK_ROW.row, &change->changed, &change->filled);
     if (!shown)
         memset(&change->changed, 0xFF, sizeof change->changed);
-    change->length = row->packed.row.length;
+    change->length = row->packed->length;
     change->old_length = shown ? shown->length : usable_columns(painter, row->number);
     change->first = column_set_next(&change->changed, true, 0, change->length);
 }
@@ -376,7 +376,7 @@ bool painter_row(struct painter *painter, unsigned row, const struct glyph *glyp
         return false;
     compare(painter, &prepared, &change);
     buf_commit(out, (size_t)(put_change(painter, start, &prepared, &change) - start));
-    painter->shown[row] = row_keep(painter->shown[row], &prepared.packed.row);
+    painter->shown[row] = row_keep(painter->shown[row], prepared.packed);
     return true;
 }
 

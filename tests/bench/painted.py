@@ -2,8 +2,8 @@
 
 All three are driven alike, since what a server spends on a screen depends on how long its caches
 have cooled, and on whom it wakes. A user is a client process on a pseudo-terminal that only passes
-bytes on: OpenSSH, or for the relay `openssl s_client`. Ten users press Enter in turn, and each reads
-its screen and then waits for a millisecond of quiet. The contenders take turns of 200 screens.
+bytes on: OpenSSH, or for the relay `openssl s_client`. Ten users press Enter in turn, and each
+reads its screen and then waits for a millisecond of quiet. The servers take turns of 200 screens.
 """
 
 import getpass
