@@ -33,17 +33,32 @@ static struct raw_piece up_to_bound_key(const struct ansi_viewer *ansi, struct s
     return (struct raw_piece){RAW_UNFINISHED, 0, NULL};
 }
 
+/* The length of the page's mark, with the click that it may carry: that is for screens and menus.
+ */
+static size_t page_mark_length(struct span input)
+{
+    struct span rest = input;
+
+    if (!span_take_prefix(&rest, span_of_text("\033[202~")))
+        return 0;
+    if (span_take_prefix(&rest, span_of_text("\033[<"))) {
+        span_split_at(&rest, 'M');
+        span_split(&rest, 1);
+    }
+    return input.len - rest.len;
+}
+
 struct raw_piece raw_input_next(const struct ansi_viewer *ansi, struct span input)
 {
-    static const char MARK[] = "\033[202~";
+    size_t mark = ansi->console.kind == CONSOLE_BROWSER ? page_mark_length(input) : 0;
     struct span rest = input;
 
     if (ansi->viewer.session->input == SESSION_BINARY)
         return bytes(input.len);
     if (input.data[0] == CTRL_G)
         return (struct raw_piece){RAW_MENU, 1, NULL};
-    if (ansi->console.kind == CONSOLE_BROWSER && span_take_prefix(&rest, span_of_text(MARK)))
-        return (struct raw_piece){RAW_NOTHING, strlen(MARK), NULL};
+    if (mark > 0)
+        return (struct raw_piece){RAW_NOTHING, mark, NULL};
     struct span run = span_split_at(&rest, CTRL_G);
 
     if (!own_keys_exist(&ansi->viewer))

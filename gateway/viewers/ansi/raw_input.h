@@ -8,7 +8,7 @@ struct raw_piece {
         RAW_BYTES,      /* for the host */
         RAW_MENU,       /* Ctrl+G */
         RAW_BOUND,      /* see `binding` */
-        RAW_NOTHING,    /* the page's mark before a key of its keypad */
+        RAW_NOTHING,    /* the page's mark before a key of its keypad, or with a click */
         RAW_UNFINISHED, /* it may be the start of a bound key */
     } kind;
     size_t len;
