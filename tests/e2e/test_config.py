@@ -88,7 +88,8 @@ def test_comment_marks_and_commas_inside_strings_stay(tmp_path):
 @pytest.mark.parametrize("place, value, message", [
     ("listners", [], 'listners: unknown key; did you mean "listeners"?'),
     ("listeners", ABSENT, "listeners: missing; expected at least one listener"),
-    ("listeners/0/protocol", "shh", 'expected ssh, telnet, tls, http, https or serial; did you mean "ssh"'),
+    ("listeners/0/protocol", "shh",
+     'expected ssh, telnet, tls, http, https or serial; did you mean "ssh"'),
     ("listeners/0/address", "127.0.0.1:65536", 'listeners[0].address: found "127.0.0.1:65536"'),
     ("listeners/0/address", 2222, "found 2222, expected HOST:PORT"),
     ("listeners/0/address", "example.org:22", "expected a numeric address or localhost"),
