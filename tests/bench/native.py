@@ -1,10 +1,8 @@
 """Native 3270 over TLS: termgate against stunnel and HAProxy, on one certificate."""
 
-import re
 import statistics
-from pathlib import Path
 
-from rig import Rig, Row, alternately, cpu_us
+from rig import Rig, Row, alternately, cpu_us, memory_kb
 from support.certs import Authority
 from support.clients import (DO, DONT, IAC, SB, TELNET_TOKEN, TTYPE, WILL, WONT, connect,
                              start_tls, subnegotiation)
@@ -13,12 +11,6 @@ from support.system import Server
 FEW, MANY, ROUNDS, SCREENS_A_ROUND = 20, 520, 15, 1000
 OPTIONS = (0, TTYPE, 25)
 END_OF_RECORD = b"\xff\xef"
-
-
-def own_kb(server: Server) -> int:
-    """Without its share of the libraries' pages, which moves as other programs come and go."""
-    rollup = Path(f"/proc/{server.process.pid}/smaps_rollup").read_text()
-    return int(re.findall(r"^Anonymous: +(\d+)", rollup, re.MULTILINE)[0])
 
 
 class Emulator:
@@ -59,10 +51,10 @@ class Contender:
     def __init__(self, rig: Rig, name: str, server: Server, port: int) -> None:
         self.name, self.server = name, server
         self.users = [self._arrive(rig, port) for _ in range(FEW)]
-        before = own_kb(server)
+        before = memory_kb(server)
         for _ in range(MANY - FEW):
             self._arrive(rig, port)
-        self.memory = (own_kb(server) - before) / (MANY - FEW)
+        self.memory = (memory_kb(server) - before) / (MANY - FEW)
         self.rounds: list[float] = []
 
     @property

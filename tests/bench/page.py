@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import websocket
 
 from listing import MARKS
-from rig import Rig, Row, alternately, cpu_us, pss_kb
+from rig import Rig, Row, alternately, cpu_us, memory_kb
 from support.browser import OPEN, Chromium
 from support.host3270 import Host3270, form
 from support.network import Network
@@ -102,10 +102,10 @@ class Contender:
     def __init__(self, rig: Rig, server: Server, port: int, of_ttyd: bool) -> None:
         self._server = server
         self._users = [User(rig, port, of_ttyd) for _ in range(FEW)]
-        before = pss_kb(server)
+        before = memory_kb(server)
         for _ in range(MANY - FEW):
             User(rig, port, of_ttyd)
-        self.memory = (pss_kb(server) - before) / (MANY - FEW)
+        self.memory = (memory_kb(server) - before) / (MANY - FEW)
         self.cpu: list[float] = []
 
     def play_round(self) -> None:

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from listing import MARKS
-from rig import Rig, Row, alternately, cpu_us, pss_kb
+from rig import Rig, Row, alternately, cpu_us, memory_kb
 from support.certs import Authority
 from support.clients import DO, IAC, TTYPE, WILL, SshKey, ssh_command, subnegotiation
 from support.system import TIMEOUT, Server
@@ -105,10 +105,10 @@ class Contender:
         self.bytes: list[float] = []
 
     def memory_a_session(self) -> float:
-        before = pss_kb(self.server)
+        before = memory_kb(self.server)
         for _ in range(MANY - FEW):
             self._arrive()
-        return (pss_kb(self.server) - before) / (MANY - FEW)
+        return (memory_kb(self.server) - before) / (MANY - FEW)
 
     def play_round(self) -> None:
         received, before = self._received(), cpu_us(self.server)

@@ -94,9 +94,10 @@ def wakes(server: Server) -> int:
     return thread_totals(server, 2)
 
 
-def pss_kb(server: Server) -> int:
-    return sum(int(re.findall(r"^Pss: +(\d+)", (process / "smaps_rollup").read_text(), re.M)[0])
-               for process in process_tree(server.process.pid))
+def memory_kb(server: Server) -> int:
+    """Without its share of the libraries' pages, which moves as other programs come and go."""
+    rollups = [(each / "smaps_rollup").read_text() for each in process_tree(server.process.pid)]
+    return sum(int(re.findall(r"^Pss_Anon: +(\d+)", rollup, re.M)[0]) for rollup in rollups)
 
 
 def alternately(rounds: int, contenders: Sequence[Closable]) -> Iterator[Closable]:

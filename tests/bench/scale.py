@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 
 from crowd import Crowd
-from rig import Rig, Row, alternately, cpu_us, pss_kb, wakes
+from rig import Rig, Row, alternately, cpu_us, memory_kb, wakes
 from support.gateway import password_hash
 
 FEW, SMALL, LARGE, HUGE, ROUNDS = 40, 400, 4000, 15000, 5
@@ -36,7 +36,7 @@ class Site:
     def _fill(self, sessions: int) -> int:
         self.crowd.do(f"open {sessions}")
         self.crowd.do(f"screens {sessions}")
-        return pss_kb(self.gateway)
+        return memory_kb(self.gateway)
 
 
 def channels_to_fit(sessions: int) -> int:

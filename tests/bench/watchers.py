@@ -1,7 +1,7 @@
 """What an audience costs: 500 watchers of one session, over ssh."""
 
 from crowd import Crowd
-from rig import Rig, Row, pss_kb
+from rig import Rig, Row, memory_kb
 
 FEW, MANY, SCREENS, KEYS = 20, 500, 4, 60
 
@@ -19,7 +19,7 @@ def measure(rig: Rig) -> list[Row]:
         for _ in range(SCREENS):
             owner.do("screens 1")
             audience.do("follow 1")
-        return pss_kb(gateway)
+        return memory_kb(gateway)
 
     before = memory_with(FEW)
     memory = (memory_with(MANY) - before) / (MANY - FEW)
