@@ -4,12 +4,16 @@
 #include <stdio.h>
 
 #include "gateway/session/internal.h"
+#include "gateway/session/owner.h"
 
-static bool is_own(const struct client *client, const struct session *session)
+/* At `host`, or with NULL at any. */
+static bool is_own(const struct client *client, const struct session *session,
+                   const struct host *host)
 {
-    return client->user && strcmp(session->user, client->user->name) == 0 &&
-           session->person == client->person && !session->device && session != client->session &&
-           !session->ending && access_allows(client, session->terminal);
+    return (!host || session->host == host) && client->user &&
+           strcmp(session->user, client->user->name) == 0 && session->person == client->person &&
+           !session->device && session != client->session && !session->ending &&
+           access_allows(client, session->terminal);
 }
 
 /* The most recently used of the client's sessions at HOST or HOST/NAME. */
@@ -18,10 +22,8 @@ static struct session *own_session(const struct client *client, const struct cho
 {
     struct session *latest = NULL;
 
-    if (!client->user)
-        return NULL;
-    LIST_EACH (struct session, session, &place->host->sessions, in_host)
-        if (session_is_attached(session) == attached && is_own(client, session) &&
+    LIST_EACH (struct session, session, owner_candidates(client), in_owners)
+        if (session_is_attached(session) == attached && is_own(client, session, place->host) &&
             terminal_is_named(session->terminal, place->name) &&
             (!latest || session->used_ms > latest->used_ms))
             latest = session;
@@ -30,8 +32,8 @@ static struct session *own_session(const struct client *client, const struct cho
 
 struct session *access_attached_elsewhere(const struct client *client, const struct host *host)
 {
-    LIST_EACH (struct session, session, &host->sessions, in_host)
-        if (session_is_attached(session) && is_own(client, session))
+    LIST_EACH (struct session, session, owner_candidates(client), in_owners)
+        if (session_is_attached(session) && is_own(client, session, host))
             return session;
     return NULL;
 }
@@ -40,17 +42,17 @@ static struct session *last_used_at_target(const struct client *client)
 {
     char host_name[CLIENT_NAME_SIZE];
     const char *name = target_split(client->target, host_name);
+    const struct host *host = host_find(host_name);
     struct session *latest = NULL;
 
-    LIST_EACH (struct host, host, &hosts, link) {
-        if (host_name[0] && host != host_find(host_name))
-            continue;
-        LIST_EACH (struct session, session, &host->sessions, in_host)
-            if (is_own(client, session) && (!name || terminal_is_named(session->terminal, name)) &&
-                (client->commanded == 0 || client->commanded == session->subject.session) &&
-                (!latest || session->used_ms >= latest->used_ms))
-                latest = session;
-    }
+    if (host_name[0] && !host)
+        return NULL;
+    LIST_EACH (struct session, session, owner_candidates(client), in_owners)
+        if (is_own(client, session, host) &&
+            (!name || terminal_is_named(session->terminal, name)) &&
+            (client->commanded == 0 || client->commanded == session->subject.session) &&
+            (!latest || session->used_ms >= latest->used_ms))
+            latest = session;
     return latest;
 }
 
@@ -156,9 +158,9 @@ static void offer_named(const struct client *client, struct host *host, struct c
 static void offer_take_overs(const struct client *client, struct host *host,
                              struct choices *choices)
 {
-    LIST_EACH (struct session, session, &host->sessions, in_host)
+    LIST_EACH (struct session, session, owner_candidates(client), in_owners)
         if (session_is_attached(session) && !session->terminal->row->name &&
-            is_own(client, session))
+            is_own(client, session, host))
             offer(choices, &(struct choice){.host = host, .session = session});
 }
 
@@ -173,8 +175,7 @@ void access_list(const struct client *client, struct choices *choices)
     LIST_EACH (struct host, host, &hosts, link)
         offer_named(client, host, choices);
     LIST_EACH (struct host, host, &hosts, link)
-        if (client->user)
-            offer_take_overs(client, host, choices);
+        offer_take_overs(client, host, choices);
 }
 
 const struct choice *access_only_choice(const struct choices *choices)

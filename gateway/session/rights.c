@@ -3,6 +3,7 @@
 
 #include "gateway/session/access.h"
 #include "gateway/session/internal.h"
+#include "gateway/session/owner.h"
 
 /* With no terminal: whether they take in the whole host. */
 static bool targets_reach(const struct targets *targets, const struct host *host,
@@ -100,7 +101,7 @@ static void review_session(struct session *session)
     struct client *client = session->viewer ? session->viewer->client : NULL;
 
     if (client && access_allows(client, session->terminal))
-        session->person = client->person;
+        owner_set(session, client->person);
     else if (client)
         client_dismiss(client, true, ACCESS_WITHDRAWN);
     else if (!may_linger_on(session))

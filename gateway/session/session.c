@@ -6,6 +6,7 @@
 
 #include "gateway/net/timer.h"
 #include "gateway/session/internal.h"
+#include "gateway/session/owner.h"
 #include "gateway/session/watch.h"
 
 enum { SILENCE_MS = 3000 };
@@ -40,7 +41,7 @@ static void attach(struct session *session, struct viewer *viewer)
     viewer_attach(viewer, session);
     session->viewer = session->keyboard = viewer;
     session->device = viewer->device;
-    session->person = viewer->client->person;
+    owner_set(session, viewer->client->person);
     session->used_ms = timer_now_ms();
     memcpy(session->address, viewer->client->address, sizeof session->address);
     viewer->client->session = session;
@@ -71,6 +72,7 @@ static void destroy(struct session *session)
 {
     let_go(session);
     list_remove(&session->in_host);
+    list_remove(&session->in_owners);
     session->host->session_count--;
     session_count--;
     history_release(&session->history);
@@ -167,6 +169,7 @@ static struct session *new_session(const struct client *client, struct terminal 
                                             .terminal = terminal->label};
     snprintf(session->user, sizeof session->user, "%s", client->user ? client->user->name : "");
     session->timer = timer_new(on_timer, session);
+    list_init(&session->in_owners);
     list_init(&session->viewers);
     history_init(&session->history);
     terminal_occupy(terminal);

@@ -50,7 +50,7 @@ struct session {
         expelled; /* by a kick or a withdrawn right: what was typed ahead must not reach the host */
 
     /* The rest belongs to the session layer. */
-    struct list in_host;
+    struct list in_host, in_owners;
     struct config *whole;
     struct list viewers;
     struct viewer *viewer;   /* the user's own among them; NULL while detached */

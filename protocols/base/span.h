@@ -29,6 +29,16 @@ static inline bool span_equal(struct span a, struct span b)
     return a.len == b.len && (a.len == 0 || memcmp(a.data, b.data, a.len) == 0);
 }
 
+/* FNV-1a: quick, and no defence against someone who seeks a collision. */
+static inline uint64_t span_hash(struct span bytes)
+{
+    uint64_t hash = UINT64_C(0xCBF29CE484222325);
+
+    for (size_t i = 0; i < bytes.len; i++)
+        hash = (hash ^ bytes.data[i]) * UINT64_C(0x100000001B3);
+    return hash;
+}
+
 /* Takes `count` bytes, or all if there are fewer, and returns them. */
 static inline struct span span_split(struct span *from, size_t count)
 {

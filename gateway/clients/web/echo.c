@@ -20,21 +20,11 @@ static const struct {
     {"ArrowRight", {.code = KEY_RIGHT}},
 };
 
-/* FNV-1a. */
-static uint64_t digest_of(struct span bytes)
-{
-    uint64_t digest = UINT64_C(0xCBF29CE484222325);
-
-    for (size_t i = 0; i < bytes.len; i++)
-        digest = (digest ^ bytes.data[i]) * UINT64_C(0x100000001B3);
-    return digest;
-}
-
 /* Empties `note`. False if it was too long. */
 static bool send_if_new(struct websocket *socket, struct buf *note, uint64_t *last)
 {
     bool whole = !buf_failed(note);
-    uint64_t digest = digest_of(buf_span(note));
+    uint64_t digest = span_hash(buf_span(note));
 
     if (whole && digest != *last) {
         websocket_send(socket, MESSAGE_TEXT, buf_span(note));

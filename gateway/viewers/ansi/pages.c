@@ -85,16 +85,6 @@ bool pages_is_drawn(const struct ansi_viewer *ansi)
     return PAGES[ansi->page]->draw != NULL;
 }
 
-/* FNV-1a. */
-static uint64_t hash_of(struct span bytes)
-{
-    uint64_t hash = 0xCBF29CE484222325;
-
-    for (uint8_t byte; span_take_u8(&bytes, &byte);)
-        hash = (hash ^ byte) * 0x100000001B3;
-    return hash | 1;
-}
-
 /* If only the prompt has changed, only that is sent: a whole page takes seconds on a slow line. */
 void pages_refresh(struct ansi_viewer *ansi)
 {
@@ -109,7 +99,7 @@ void pages_refresh(struct ansi_viewer *ansi)
     buf_append_text(&out, ANSI_CLEAR);
     overlay_draw(ansi, &out);
     PAGES[ansi->page]->draw(ansi, &out);
-    uint64_t hash = hash_of(buf_span(&out));
+    uint64_t hash = span_hash(buf_span(&out)) | 1; /* 0 is for nothing drawn */
 
     if (hash == ansi->drawn && MAX_OF(ansi->prompt.len, ansi->prompt.echoed) < SHORT_PROMPT)
         buf_truncate(&out, 0);
