@@ -29,6 +29,7 @@ class Terminal:
         self._stream = Stream(self.screen)
         self._descriptor = descriptor
         self._unsent = bytearray()
+        self._answered: tuple[str, int] | None = None
         os.set_blocking(descriptor, False)
 
     @property
@@ -73,12 +74,14 @@ class Terminal:
         self._run_until(lambda: self.closed, "the connection to close", timeout)
 
     def answer(self, prompt: str, reply: str) -> None:
-        """Types a line once the cursor stands after `prompt`."""
+        """Types a line once the cursor stands after `prompt`, which it has yet to answer."""
         def prompted() -> bool:
             row, column = self.cursor
-            return self.screen.text_of(row)[:column].endswith(prompt)
+            return (self.screen.text_of(row)[:column].endswith(prompt)
+                    and self._answered != (prompt, len(self.raw)))
 
         self._run_until(prompted, f"the prompt {prompt!r}", TIMEOUT)
+        self._answered = prompt, len(self.raw)
         self.send(reply + "\r")
 
     def log_in(self, user: str, password: str) -> None:
