@@ -226,21 +226,23 @@ def test_ssh_input_that_nobody_takes_is_capped_for_one_client_and_for_all(start_
     gateway = start_gateway(config)
     check = neighbour_of(gateway, host)
 
-    def hoard(size):
+    def hoard(size, beyond_window=False):
         """Sends input to a channel that asks for no terminal. False if that ended it."""
         transport = own(paramiko.Transport(gateway.connect("ssh")))
         transport.start_client()
         transport.auth_none("mvs")
         channel = transport.open_session()
-        channel.out_window_size = size
+        if beyond_window:
+            channel.out_window_size = size
         with contextlib.suppress(OSError, EOFError, paramiko.SSHException):
             channel.sendall(bytes(size))
             channel.get_pty()
             return True
         return False
 
-    assert not hoard(3 << 20)
-    assert [hoard(2 << 20) for _ in range(18)] == [True] * 16 + [False] * 2
+    assert not hoard(3 << 20, beyond_window=True)
+    # The gateway takes each one's first packet, which leaves nearly 1 MiB of 32 unread.
+    assert [hoard(1_070_000) for _ in range(34)] == [True] * 32 + [False] * 2
     check()
 
 

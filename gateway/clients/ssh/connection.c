@@ -295,7 +295,7 @@ static void step(struct ssh_connection *connection)
 
 static bool is_dead(const struct ssh_connection *connection)
 {
-    return connection->transport.broken ||
+    return connection->transport.broken || ssh_transport_has_lost_input(&connection->transport) ||
            (!connection->client && list_is_empty(&connection->channels)) ||
            ssh_get_status(connection->transport.session) & (SSH_CLOSED | SSH_CLOSED_ERROR);
 }

@@ -2,7 +2,7 @@
 
 #include "gateway/net/stream.h"
 
-/* libssh opens its window to 2 MB at most, and does not hold a peer to it. */
+/* libssh opens its window to 2 MB at most, and before 0.11 does not hold a peer to it. */
 enum { UNREAD_MAX = 2 * 1024 * 1024 + STREAM_READ_MAX };
 
 /* libssh never shrinks a buffer, so a channel's largest backlog counts for as long as it stays. */

@@ -8,6 +8,7 @@
 
 #include <libssh/callbacks.h>
 #include <libssh/server.h>
+#include <string.h>
 
 #include "gateway/net/timer.h"
 #include "gateway/net/watch.h"
@@ -36,6 +37,12 @@ static inline void ssh_transport_wake(struct ssh_transport *transport)
 static inline bool ssh_transport_is_full(const struct ssh_transport *transport)
 {
     return ssh_get_status(transport->session) & SSH_WRITE_PENDING;
+}
+
+/* libssh 0.11 drops what a peer sends beyond its window, and goes on. Only this text tells. */
+static inline bool ssh_transport_has_lost_input(const struct ssh_transport *transport)
+{
+    return strcmp(ssh_get_error(transport->session), "Window exceeded") == 0;
 }
 
 /* Not all input has a callback: a window that opens has none. */
