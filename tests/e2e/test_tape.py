@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from support.gateway import TERMGATE
+from support.lines import NO_QUARANTINE
 from support.peers import need
 from support.system import TIMEOUT, wait_until
 from support.tape import MARK, image_of, make_image, tape, tool
@@ -223,7 +224,7 @@ def test_long_work_shows_progress_and_its_memory_does_not_grow(own):
         return int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1])
 
     os.mkfifo("pipe")
-    terminal = own(PtyTerminal([TERMGATE, "tape", "put", "t.aws", "pipe"]))
+    terminal = own(PtyTerminal([TERMGATE, "tape", "put", "t.aws", "pipe"], env=NO_QUARANTINE))
     status = Path(f"/proc/{terminal.process.pid}/status")
     with open("pipe", "wb", buffering=0) as pipe:
         early_kb = peak_after(10)

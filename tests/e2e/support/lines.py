@@ -65,8 +65,9 @@ def resident_kb(gateway: Gateway) -> int:
     return int(re.findall(r"RssAnon:\s*(\d+)", status)[0])
 
 
-# ASan keeps freed memory for a while, which would look like growth.
-NO_QUARANTINE = {"ASAN_OPTIONS": "quarantine_size_mb=0:thread_local_quarantine_size_kb=0"}
+# ASan keeps freed memory and old stack frames for a while, which would look like growth.
+NO_QUARANTINE = {"ASAN_OPTIONS": "quarantine_size_mb=0:thread_local_quarantine_size_kb=0:"
+                                 "detect_stack_use_after_return=0"}
 
 # Listeners for ring_used().
 METERED = [{"protocol": "ssh", "auth": "none"}, {"protocol": "telnet", "auth": "none"},
