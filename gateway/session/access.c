@@ -6,11 +6,10 @@
 #include "gateway/session/internal.h"
 #include "gateway/session/owner.h"
 
-/* At `host`, or with NULL at any. */
 static bool is_own(const struct client *client, const struct session *session,
                    const struct host *host)
 {
-    return (!host || session->host == host) && client->user &&
+    return session->host == host && client->user &&
            strcmp(session->user, client->user->name) == 0 && session->person == client->person &&
            !session->device && session != client->session && !session->ending &&
            access_allows(client, session->terminal);
@@ -22,7 +21,7 @@ static struct session *own_session(const struct client *client, const struct cho
 {
     struct session *latest = NULL;
 
-    LIST_EACH (struct session, session, owner_candidates(client), in_owners)
+    LIST_EACH (struct session, session, owner_candidates(client, place->host), in_owners)
         if (session_is_attached(session) == attached && is_own(client, session, place->host) &&
             terminal_is_named(session->terminal, place->name) &&
             (!latest || session->used_ms > latest->used_ms))
@@ -32,7 +31,7 @@ static struct session *own_session(const struct client *client, const struct cho
 
 struct session *access_attached_elsewhere(const struct client *client, const struct host *host)
 {
-    LIST_EACH (struct session, session, owner_candidates(client), in_owners)
+    LIST_EACH (struct session, session, owner_candidates(client, host), in_owners)
         if (session_is_attached(session) && is_own(client, session, host))
             return session;
     return NULL;
@@ -42,17 +41,19 @@ static struct session *last_used_at_target(const struct client *client)
 {
     char host_name[CLIENT_NAME_SIZE];
     const char *name = target_split(client->target, host_name);
-    const struct host *host = host_find(host_name);
+    const struct host *named = host_find(host_name);
     struct session *latest = NULL;
 
-    if (host_name[0] && !host)
-        return NULL;
-    LIST_EACH (struct session, session, owner_candidates(client), in_owners)
-        if (is_own(client, session, host) &&
-            (!name || terminal_is_named(session->terminal, name)) &&
-            (client->commanded == 0 || client->commanded == session->subject.session) &&
-            (!latest || session->used_ms >= latest->used_ms))
-            latest = session;
+    LIST_EACH (struct host, host, &hosts, link) {
+        if (host_name[0] && host != named)
+            continue;
+        LIST_EACH (struct session, session, owner_candidates(client, host), in_owners)
+            if (is_own(client, session, host) &&
+                (!name || terminal_is_named(session->terminal, name)) &&
+                (client->commanded == 0 || client->commanded == session->subject.session) &&
+                (!latest || session->used_ms >= latest->used_ms))
+                latest = session;
+    }
     return latest;
 }
 
@@ -158,7 +159,7 @@ static void offer_named(const struct client *client, struct host *host, struct c
 static void offer_take_overs(const struct client *client, struct host *host,
                              struct choices *choices)
 {
-    LIST_EACH (struct session, session, owner_candidates(client), in_owners)
+    LIST_EACH (struct session, session, owner_candidates(client, host), in_owners)
         if (session_is_attached(session) && !session->terminal->row->name &&
             is_own(client, session, host))
             offer(choices, &(struct choice){.host = host, .session = session});

@@ -3,10 +3,11 @@
 enum { BUCKETS = 1024 };
 
 /* Names come from the file and persons from a counter, so no visitor can choose a bucket. */
-static struct list *bucket_of(const char *user, uint64_t person)
+static struct list *bucket_of(const struct host *host, const char *user, uint64_t person)
 {
     static struct list buckets[BUCKETS];
-    struct list *bucket = &buckets[(span_hash(span_of_text(user)) + person) % BUCKETS];
+    uint64_t key = (uintptr_t)host / sizeof *host + span_hash(span_of_text(user)) + person;
+    struct list *bucket = &buckets[key % BUCKETS];
 
     if (!bucket->next)
         list_init(bucket);
@@ -15,15 +16,17 @@ static struct list *bucket_of(const char *user, uint64_t person)
 
 void owner_set(struct session *session, uint64_t person)
 {
+    if (session->person == person && !list_is_empty(&session->in_owners))
+        return;
     session->person = person;
     list_remove(&session->in_owners);
     if (session->user[0])
-        list_append(bucket_of(session->user, person), &session->in_owners);
+        list_append(bucket_of(session->host, session->user, person), &session->in_owners);
 }
 
-struct list *owner_candidates(const struct client *client)
+struct list *owner_candidates(const struct client *client, const struct host *host)
 {
     static struct list none = LIST_EMPTY_AT(none);
 
-    return client->user ? bucket_of(client->user->name, client->person) : &none;
+    return client->user ? bucket_of(host, client->user->name, client->person) : &none;
 }

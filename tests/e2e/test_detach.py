@@ -98,6 +98,22 @@ def test_a_second_login_starts_another_session_and_may_take_the_first_over(gatew
     mvs.accept().wait_closed()
 
 
+def test_the_oldest_session_is_taken_over_though_it_was_resumed_last(gateway, mvs):
+    first = log_in(gateway, "anna")
+    mvs.accept().send(form("THE FIRST"))
+    first.wait_for("THE FIRST")
+    log_in(gateway, "anna+mvs")
+    first.close()
+    gateway.wait_for_event("session_detached")
+    log_in(gateway, "anna+mvs", "THE FIRST")
+
+    third = log_in(gateway, "anna+mvs")
+    third.send(CTRL_G)
+    third.wait_for("Take over")
+    third.send("t")
+    third.wait_for("THE FIRST")
+
+
 def test_a_take_over_that_comes_too_late_does_not_end_the_session_at_hand(gateway):
     first, second = log_in(gateway, "anna"), log_in(gateway, "anna")
     second.send(CTRL_G + "\x1b[A" * 3)
