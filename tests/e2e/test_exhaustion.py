@@ -241,7 +241,7 @@ def test_ssh_input_that_nobody_takes_is_capped_for_one_client_and_for_all(start_
         return False
 
     assert not hoard(3 << 20, beyond_window=True)
-    # The gateway takes each one's first packet, which leaves nearly 1 MiB of 32 unread.
+    # Less its first packet, which the gateway takes, each is just under 1 MiB. The cap is 32.
     assert [hoard(1_070_000) for _ in range(34)] == [True] * 32 + [False] * 2
     check()
 
